@@ -1,0 +1,104 @@
+// Package trace reads recordings, HAR files, logs and public traces into one
+// compact form with dense integer ids.
+package trace
+
+import "pocketcache/db"
+
+// A Trace is requests in time order, equal times in their input order, held as
+// one slice per field. A slice that the input has no data for is nil.
+type Trace struct {
+	// Per request.
+	Time      []int64  // microseconds since 1970, UTC; see Timeless
+	Object    []uint32 // index into the per-object slices
+	User      []uint32 // index into Users; nil if there is one user
+	Size      []int64  // body bytes, filled in where unknown; nil if always the object's size
+	UTCOffset []int32  // seconds
+	Facts     []Facts
+	Timing    []Timing
+	Exchange  []Exchange // non-nil if any input has response headers
+
+	// Per object, that is, per URL.
+	ObjectSize []int64  // the first known size of a full response, or else of any
+	ObjectHost []uint32 // below Hosts, or NoHost
+
+	Users []string // at least one, and each has a request
+	Hosts int
+
+	Timeless  bool // the input has no times, so requests are a second apart
+	Synthetic bool
+
+	Tally    Tally
+	Warnings []string // ways in which this input could mislead, each a sentence
+}
+
+// NoHost is the host of an object whose URL names none.
+const NoHost = ^uint32(0)
+
+// Facts are what most logs know about a request. The zero value is an ordinary one.
+type Facts struct {
+	Status   uint16 // 0 if unknown
+	Method   db.Method
+	ServedBy db.Source
+}
+
+// Timing is how long the recorded request took, in microseconds; -1 where unknown.
+// Only requests that went to the network have any.
+type Timing struct{ Connect, FirstByte, Total int32 }
+
+// An Exchange is what a browser's cache needs to know beyond [Facts].
+// Its ids are equal exactly when the text was; 0 means none, or not known.
+type Exchange struct {
+	TopSite, FrameSite db.ID
+	Validator          db.ID
+	// Variant is taken under this response's Vary or, if it has none, under the URL's previous one.
+	Variant db.ID
+	// Related are the objects, plus one, that an unsafe request's Location and
+	// Content-Location name on its own host. Only HAR has them.
+	Related [2]uint32
+
+	HeaderBytes, URLLength int32 // 0 if unknown
+	Type                   db.ResourceType
+	Flags                  db.Flags
+	HasHeaders             bool // false for a request from an input without response headers
+
+	db.Caching
+}
+
+// A Tally accounts for every record of the input: Records equals Requests plus all Skipped.
+type Tally struct {
+	Records, Requests int64
+	Skipped           map[string]int64    // by reason
+	FirstPlaces       map[string][]string // by reason, the first few as "file:line"
+	Lost              int64               // requests and events that a recorder reported missing
+}
+
+// Len returns the number of requests.
+func (t *Trace) Len() int { return len(t.Object) }
+
+// SizeOf returns request i's own body size. For a 304 or a cache hit it is the whole object's.
+func (t *Trace) SizeOf(i int) int64 {
+	if t.Size == nil {
+		return t.ObjectSize[t.Object[i]]
+	}
+	return t.Size[i]
+}
+
+// FactsOf returns request i's facts, or the zero value if the input has none.
+func (t *Trace) FactsOf(i int) Facts {
+	if t.Facts == nil {
+		return Facts{}
+	}
+	return t.Facts[i]
+}
+
+// Storable reports whether the papers' ideal cache may store the response.
+func (f Facts) Storable() bool {
+	if f.Method != db.MethodUnknown && f.Method != db.MethodGet {
+		return false
+	}
+	switch f.Status {
+	case 0, 200, 203, 206, 300, 301, 302, 304:
+		return true
+	}
+	return false
+}
