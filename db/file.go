@@ -1,0 +1,143 @@
+package db
+
+import (
+	"bytes"
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"net/url"
+	"os"
+	"path/filepath"
+	"strings"
+
+	_ "github.com/mattn/go-sqlite3" // the driver
+)
+
+const sqliteMagic = "SQLite format 3\x00"
+
+// IsSQLite reports whether a file that starts with these bytes, 16 or more, is for [Open].
+func IsSQLite(start []byte) bool { return bytes.HasPrefix(start, []byte(sqliteMagic)) }
+
+var (
+	errEmpty   = errors.New("the file is empty: record into it with 'capture record', or name another")
+	errForeign = errors.New("not a pocketcache recording: name a file that 'capture' or 'replay convert' wrote")
+	errNoCgo   = errors.New("this build can't open recordings, because SQLite needs cgo: install a C compiler and build again with CGO_ENABLED=1")
+)
+
+func damaged(cause error) error {
+	return fmt.Errorf("the recording is damaged (%w): get a new copy, or salvage it with sqlite3's .recover command", cause)
+}
+
+// named puts the file's name, and the way out of a storage fault, into an error.
+func named(path string, err error) error {
+	if err == nil {
+		return nil
+	}
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok && pathErr.Path == path {
+		err = pathErr.Err
+	}
+	return fmt.Errorf("%s: %w", path, explain(err))
+}
+
+// checkMagic must come before SQLite opens the file: closing any descriptor drops the process's locks on it.
+func checkMagic(path string) error {
+	file, err := os.Open(path)
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	start := make([]byte, len(sqliteMagic))
+	switch _, err := io.ReadFull(file, start); {
+	case errors.Is(err, io.EOF):
+		return errEmpty
+	case err != nil && !errors.Is(err, io.ErrUnexpectedEOF):
+		return err
+	case !IsSQLite(start):
+		return errForeign
+	}
+	return nil
+}
+
+// A connection is one SQLite connection, so that transactions and pragmas are plain statements.
+type connection struct {
+	pool *sql.DB
+	*sql.Conn
+}
+
+func connect(path, parameters string) (*connection, error) {
+	if !haveCgo {
+		return nil, errNoCgo
+	}
+	absolute, err := filepath.Abs(path)
+	if err != nil {
+		return nil, err
+	}
+	uri := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(absolute), "/"), RawQuery: parameters + "&_mutex=no"}
+	pool, err := sql.Open("sqlite3", uri.String())
+	if err != nil {
+		return nil, err
+	}
+	conn, err := pool.Conn(context.Background())
+	if err != nil {
+		return nil, errors.Join(err, pool.Close())
+	}
+	return &connection{pool, conn}, nil
+}
+
+func (c *connection) close() error { return errors.Join(c.Close(), c.pool.Close()) }
+
+func (c *connection) exec(query string, args ...any) error {
+	_, err := c.ExecContext(context.Background(), query, args...)
+	return err
+}
+
+func (c *connection) queryRow(query string, args ...any) *sql.Row {
+	return c.QueryRowContext(context.Background(), query, args...)
+}
+
+func (c *connection) eachRow(query string, scan func(*sql.Rows) error, args ...any) error {
+	rows, err := c.QueryContext(context.Background(), query, args...)
+	if err != nil {
+		return err
+	}
+	defer rows.Close()
+	for rows.Next() {
+		if err := scan(rows); err != nil {
+			return err
+		}
+	}
+	return rows.Err()
+}
+
+// readHeader checks that the database is a recording that this release knows.
+func (c *connection) readHeader() (header, error) {
+	var h header
+	var application, version, tables int64
+	const identity = "SELECT application_id, user_version, (SELECT count(*) FROM sqlite_schema) FROM pragma_application_id, pragma_user_version"
+	switch err := c.queryRow(identity).Scan(&application, &version, &tables); {
+	case err != nil:
+		return h, err
+	case application == 0 && tables == 0:
+		return h, errEmpty
+	case application != applicationID:
+		return h, errForeign
+	case version > formatVersion:
+		return h, fmt.Errorf("a newer pocketcache wrote this recording (format %d; this one knows %d): upgrade pocketcache", version, formatVersion)
+	}
+	if err := c.queryRow("SELECT " + headerColumns + " FROM recording").Scan(h.fields()...); err != nil {
+		return h, damaged(err)
+	}
+	err := c.eachRow("SELECT "+runColumns+" FROM runs ORDER BY id", func(rows *sql.Rows) error {
+		h.Runs = append(h.Runs, Run{})
+		return rows.Scan(h.Runs[len(h.Runs)-1].fields()...)
+	})
+	if err != nil {
+		return h, damaged(err)
+	}
+	return h, nil
+}
+
+func placeholders(n int) string { return "(?" + strings.Repeat(",?", n-1) + ")" }

@@ -1,0 +1,123 @@
+package db
+
+import (
+	"errors"
+	"slices"
+	"strings"
+)
+
+// A Selection names requests to forget. The zero value is all of them.
+type Selection struct {
+	Period
+	// IDs, if there are any, narrow it to requests whose Host, TopSite or FrameSite is among them.
+	IDs []ID
+}
+
+// Holds reports whether the request is selected.
+func (s Selection) Holds(r *Record) bool {
+	if from, to := s.micros(); r.Start < from || r.Start >= to {
+		return false
+	}
+	return len(s.IDs) == 0 || slices.ContainsFunc(s.IDs, func(id ID) bool { return id == r.Host || id == r.TopSite || id == r.FrameSite })
+}
+
+// Forget erases requests from the file and from its log, and returns how many.
+// A recorder may be writing meanwhile.
+func Forget(path string, selection Selection) (int64, error) {
+	if err := checkMagic(path); err != nil {
+		return 0, named(path, err)
+	}
+	conn, err := connect(path, "mode=rw&_busy_timeout=10000&_secure_delete=on")
+	if err != nil {
+		return 0, named(path, err)
+	}
+	count, err := conn.forget(selection)
+	if err == nil {
+		err = conn.scrub()
+	}
+	return count, named(path, errors.Join(err, conn.close()))
+}
+
+func (c *connection) forget(selection Selection) (int64, error) {
+	if err := c.exec("BEGIN IMMEDIATE"); err != nil {
+		return 0, err
+	}
+	h, err := c.readHeader()
+	if err != nil {
+		return 0, err
+	}
+	numbers, err := c.readNumbering(h.lastNumber)
+	if err != nil {
+		return 0, err
+	}
+	var serials []any
+	kept := map[ID]bool{}
+	err = c.eachEntry(h.Runs, func(e *Entry) error {
+		if selection.Holds(&e.Record) {
+			serials = append(serials, e.Serial)
+		} else {
+			for _, id := range e.ids() {
+				kept[*id] = true
+			}
+		}
+		numbers.renumber(&e.Record)
+		return nil
+	})
+	if err != nil {
+		return 0, err
+	}
+	for some := range slices.Chunk(serials, argumentsPerStatement) {
+		if err := c.exec("DELETE FROM requests WHERE id IN "+placeholders(len(some)), some...); err != nil {
+			return 0, err
+		}
+	}
+	if len(serials) > 0 && h.Kind != Exported {
+		if err := c.pin(numbers, kept); err != nil {
+			return 0, err
+		}
+	}
+	if from, to := selection.micros(); len(selection.IDs) == 0 {
+		const emptyRuns = "DELETE FROM runs WHERE start_us >= ? AND end_us < ? AND id NOT IN (SELECT run FROM requests)"
+		if err := c.exec(emptyRuns, from, to); err != nil {
+			return 0, err
+		}
+	}
+	return int64(len(serials)), c.exec("COMMIT")
+}
+
+const argumentsPerStatement = 1000
+
+// pin stores the export numbers of the IDs that remain, and of no others.
+func (c *connection) pin(numbers *numbering, kept map[ID]bool) error {
+	if err := c.exec("DELETE FROM numbers; UPDATE recording SET last_number = ?", int64(numbers.last)); err != nil {
+		return err
+	}
+	var pairs []any
+	for hash, number := range numbers.byHash {
+		if kept[hash] {
+			pairs = append(pairs, int64(hash), int64(number))
+		}
+	}
+	for some := range slices.Chunk(pairs, argumentsPerStatement) {
+		if err := c.exec("INSERT INTO numbers VALUES (?,?)"+strings.Repeat(",(?,?)", len(some)/2-1), some...); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// scrub rewrites the file and empties its log, both of which may hold old copies of pages.
+func (c *connection) scrub() error {
+	// In memory, or the rewriting would leave a copy in the temporary folder.
+	if err := c.exec("PRAGMA temp_store = MEMORY; VACUUM"); err != nil {
+		return err
+	}
+	var busy, pages, moved int
+	if err := c.queryRow("PRAGMA wal_checkpoint(TRUNCATE)").Scan(&busy, &pages, &moved); err != nil {
+		return err
+	}
+	if busy != 0 {
+		return errors.New("the requests are deleted, but traces of them stay while another program reads the recording: close it and forget them again")
+	}
+	return nil
+}

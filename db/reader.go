@@ -1,0 +1,182 @@
+package db
+
+import (
+	"database/sql"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"os"
+	"path/filepath"
+)
+
+// rowsPerBlock keeps a block of packed rows within the processor's cache.
+const rowsPerBlock = 1000
+
+// A Reader sees a file as it was when opened, even while a recorder adds to it.
+// It changes nothing and leaves nothing beside the file.
+type Reader struct {
+	path    string
+	conn    *connection
+	header  header
+	atRest  os.FileInfo // set if the file is read without locks
+	scratch string      // a temporary folder to remove
+}
+
+// Open opens a recording or an export for reading. All errors of a Reader name the file.
+func Open(path string) (*Reader, error) {
+	r := &Reader{path: path}
+	if err := r.open(); err != nil {
+		return nil, errors.Join(named(path, err), r.Close())
+	}
+	return r, nil
+}
+
+func (r *Reader) open() error {
+	if err := checkMagic(r.path); err != nil {
+		return err
+	}
+	path, err := filepath.EvalSymlinks(r.path) // the log lies beside the real file
+	if err != nil {
+		return err
+	}
+	// A plain read-only connection would create the log and its index, or write to the index.
+	parameters := "mode=ro&readonly_shm=1"
+	if _, err := os.Stat(path + "-wal"); err != nil {
+		parameters = "mode=ro&immutable=1"
+		if r.atRest, err = os.Stat(path); err != nil {
+			return err
+		}
+	} else if index, err := os.Stat(path + "-shm"); err != nil || index.Size() == 0 {
+		parameters = "mode=rw"
+		if path, err = r.copyWithLog(path); err != nil {
+			return err
+		}
+	}
+	if r.conn, err = connect(path, parameters); err != nil {
+		return err
+	}
+	if err := r.conn.exec("BEGIN"); err != nil {
+		return err
+	}
+	r.header, err = r.conn.readHeader()
+	return err
+}
+
+// copyWithLog serves a log that has lost its index, which SQLite can only rebuild on disk.
+func (r *Reader) copyWithLog(path string) (copied string, err error) {
+	if r.scratch, err = os.MkdirTemp("", "pocketcache-"); err != nil {
+		return "", err
+	}
+	copied = filepath.Join(r.scratch, "recording")
+	return copied, errors.Join(copyFile(path, copied), copyFile(path+"-wal", copied+"-wal"))
+}
+
+func copyFile(from, to string) error {
+	source, err := os.Open(from)
+	if err != nil {
+		return err
+	}
+	defer source.Close()
+	target, err := os.Create(to)
+	if err != nil {
+		return err
+	}
+	_, err = io.Copy(target, source)
+	return errors.Join(err, target.Close())
+}
+
+// Close releases the file.
+func (r *Reader) Close() error {
+	var err error
+	if r.conn != nil {
+		err = r.conn.close()
+		r.conn = nil
+	}
+	return named(r.path, errors.Join(err, os.RemoveAll(r.scratch)))
+}
+
+// Info returns what the file says of itself. It reads no requests.
+func (r *Reader) Info() Info { return r.header.Info }
+
+// Count returns the number of requests.
+func (r *Reader) Count() (n int64, err error) {
+	err = r.conn.queryRow("SELECT count(*) FROM requests").Scan(&n)
+	return n, named(r.path, err)
+}
+
+// Each visits the requests in the order written, which is only roughly that of
+// their Start. The Entry is reused. An error from visit ends the reading and is returned as it is.
+func (r *Reader) Each(visit func(*Entry) error) error {
+	var visitErr error
+	err := r.conn.eachEntry(r.header.Runs, func(e *Entry) error {
+		visitErr = visit(e)
+		return visitErr
+	})
+	switch {
+	case visitErr != nil:
+		return visitErr
+	case r.changed():
+		err = errors.New("the recording changed while it was read: try again")
+	}
+	return named(r.path, err)
+}
+
+func (r *Reader) changed() bool {
+	if r.atRest == nil {
+		return false
+	}
+	now, err := os.Stat(r.path)
+	return err == nil && os.SameFile(now, r.atRest) && !now.ModTime().Equal(r.atRest.ModTime())
+}
+
+func (c *connection) eachEntry(runs []Run, visit func(*Entry) error) error {
+	runByID := make(map[int64]*Run, len(runs))
+	for i := range runs {
+		runByID[runs[i].id] = &runs[i]
+	}
+	var entry Entry
+	return c.eachRequestRow(func(values *row) error {
+		entry.Serial = values[0]
+		entry.setRow(values)
+		if entry.Run == nil || entry.Run.id != values[1] {
+			entry.Run = runByID[values[1]]
+		}
+		if entry.Run == nil || entry.Start == Unknown {
+			return damaged(fmt.Errorf("request %d has no run or no start", entry.Serial))
+		}
+		return visit(&entry)
+	})
+}
+
+func (c *connection) eachRequestRow(visit func(*row) error) error {
+	const rowBytes = 8 * rowLength
+	query := "SELECT pack_rows(" + rowColumns + ") FROM requests WHERE id BETWEEN ? AND ?"
+	var values row
+	for last := int64(0); last < math.MaxInt64-rowsPerBlock; {
+		var first sql.NullInt64
+		if err := c.queryRow("SELECT min(id) FROM requests WHERE id > ?", last).Scan(&first); err != nil || !first.Valid {
+			return err
+		}
+		if first.Int64 <= last || first.Int64 > math.MaxInt64-rowsPerBlock {
+			break
+		}
+		last = first.Int64 + rowsPerBlock - 1
+		err := c.eachRow(query, func(rows *sql.Rows) error {
+			var block sql.RawBytes
+			err := rows.Scan(&block)
+			for ; err == nil && len(block) >= rowBytes; block = block[rowBytes:] {
+				for i := range values {
+					values[i] = int64(binary.NativeEndian.Uint64(block[8*i:]))
+				}
+				err = visit(&values)
+			}
+			return err
+		}, first.Int64, last)
+		if err != nil {
+			return err
+		}
+	}
+	return damaged(errors.New("its requests are out of order"))
+}

@@ -1,0 +1,247 @@
+package db
+
+import (
+	"context"
+	"crypto/rand"
+	"database/sql"
+	"errors"
+	"fmt"
+	"io/fs"
+	mathrand "math/rand/v2"
+	"os"
+	"path/filepath"
+	"strings"
+)
+
+// Exports move dates back by one to ten years.
+const minShiftWeeks, maxShiftWeeks = 52, 520
+
+// ErrOtherKey is the refusal to add to a recording whose IDs were made with another key.
+var ErrOtherKey = errors.New("the recording was made with another key")
+
+// A Writer adds runs and requests to a file. Nothing is stored before Commit or
+// Close, and an error drops all that was added since the last Commit, which may
+// then be added again. All its errors name the file.
+type Writer struct {
+	path      string
+	temporary string // where a file from Create lies until Close
+	conn      *connection
+	insert    *sql.Stmt
+	arguments [rowLength]any
+	writing   bool          // a transaction is open
+	runs      map[*Run]bool // whether each has been committed
+}
+
+// Create starts a new file of converted or generated requests. It appears at
+// path, which must not exist, only when Close succeeds.
+func Create(path string, traits Traits) (*Writer, error) {
+	h := newHeader(Converted, traits)
+	h.IDSpace = h.Origin
+	return create(path, h)
+}
+
+func newHeader(kind Kind, traits Traits) header {
+	return header{
+		Info:       Info{Kind: kind, Traits: traits, Origin: strings.ToLower(rand.Text()[:16])},
+		shiftWeeks: minShiftWeeks + mathrand.Int64N(maxShiftWeeks-minShiftWeeks),
+	}
+}
+
+func create(path string, h header) (*Writer, error) {
+	if _, err := os.Lstat(path); err == nil {
+		return nil, named(path, fmt.Errorf("%w: remove it, or choose another name", fs.ErrExist))
+	}
+	file, err := os.CreateTemp(filepath.Dir(path), "."+filepath.Base(path)+"-*")
+	if err != nil {
+		return nil, named(path, fmt.Errorf("can't write in its folder: %w", errors.Unwrap(err)))
+	}
+	w := &Writer{path: path, temporary: file.Name()}
+	if err = file.Close(); err == nil {
+		w.conn, err = connect(w.temporary, "mode=rw&_journal_mode=MEMORY")
+	}
+	if err == nil {
+		err = w.conn.initialise(h)
+	}
+	return w.ready(err)
+}
+
+// Append opens a recorder's file, creating it if need be. The idSpace names the
+// key behind its IDs: a file with another gives [ErrOtherKey].
+func Append(path, idSpace string, traits Traits) (*Writer, error) {
+	w := &Writer{path: path}
+	return w.ready(w.openToAppend(idSpace, traits))
+}
+
+func (w *Writer) openToAppend(idSpace string, traits Traits) error {
+	if !haveCgo {
+		return errNoCgo
+	}
+	err := checkMagic(w.path)
+	if errors.Is(err, fs.ErrNotExist) {
+		err = os.WriteFile(w.path, nil, 0o600) // SQLite gives its log the same mode
+	}
+	if err != nil && !errors.Is(err, errEmpty) {
+		return err
+	}
+	// A short wait for locks, since the recorder keeps its batch and tries again.
+	if w.conn, err = connect(w.path, "mode=rw&_busy_timeout=1000&_secure_delete=on"); err != nil {
+		return err
+	}
+	switch h, err := w.conn.readHeader(); {
+	case errors.Is(err, errEmpty):
+		h = newHeader(Recorded, traits)
+		h.IDSpace = idSpace
+		if err := w.conn.initialise(h); err != nil {
+			return err
+		}
+	case err != nil:
+		return err
+	case h.Kind != Recorded:
+		return fmt.Errorf("this file was %s, and can't be recorded into: name another", h.Kind)
+	case h.Traits != traits:
+		return errors.New("synthetic and real browsing can't share a recording: name another file")
+	case h.IDSpace != idSpace:
+		return ErrOtherKey
+	}
+	return w.conn.exec("PRAGMA journal_mode = WAL; PRAGMA journal_size_limit = 8388608")
+}
+
+func (c *connection) initialise(h header) error {
+	identity := fmt.Sprintf("BEGIN IMMEDIATE; PRAGMA application_id = %d; PRAGMA user_version = %d;", applicationID, formatVersion)
+	if err := c.exec(identity + schema); err != nil {
+		return err
+	}
+	fields := h.fields()
+	if err := c.exec("INSERT INTO recording ("+headerColumns+") VALUES "+placeholders(len(fields)), fields...); err != nil {
+		return err
+	}
+	return c.exec("COMMIT")
+}
+
+func (w *Writer) ready(err error) (*Writer, error) {
+	if err == nil {
+		w.runs = map[*Run]bool{}
+		w.insert, err = w.conn.PrepareContext(context.Background(), "INSERT INTO requests ("+rowColumns+") VALUES "+placeholders(rowLength))
+	}
+	if err != nil {
+		w.Discard()
+		return nil, named(w.path, err)
+	}
+	return w, nil
+}
+
+// AddRun adds a run. The caller may go on changing it: every Commit stores it as it then is.
+func (w *Writer) AddRun(run Run) *Run {
+	run.id, run.token = 0, mathrand.Int64()
+	return w.keepRun(run)
+}
+
+func (w *Writer) keepRun(run Run) *Run {
+	w.runs[&run] = false
+	return &run
+}
+
+// Add adds a request to a run that AddRun returned.
+func (w *Writer) Add(run *Run, record *Record) error { return w.add(Unknown, run, record) }
+
+func (w *Writer) add(serial int64, run *Run, record *Record) error {
+	if err := w.begin(); err != nil {
+		return w.fail(err)
+	}
+	if run.id == 0 {
+		if err := w.saveRun(run); err != nil {
+			return w.fail(err)
+		}
+	}
+	for i, value := range record.row(serial, run.id) {
+		if value == Unknown {
+			w.arguments[i] = nil
+		} else {
+			w.arguments[i] = value
+		}
+	}
+	_, err := w.insert.Exec(w.arguments[:]...)
+	return w.fail(err)
+}
+
+func (w *Writer) begin() error {
+	if w.writing {
+		return nil
+	}
+	w.writing = true
+	return w.conn.exec("BEGIN IMMEDIATE")
+}
+
+func (w *Writer) saveRun(run *Run) error {
+	fields := run.fields()
+	if run.id == 0 {
+		fields[0] = nil
+	}
+	return w.conn.queryRow("REPLACE INTO runs ("+runColumns+") VALUES "+placeholders(len(fields))+" RETURNING id", fields...).Scan(&run.id)
+}
+
+func (w *Writer) fail(err error) error {
+	if err == nil {
+		return nil
+	}
+	_ = w.conn.exec("ROLLBACK") // fails if SQLite has already rolled back
+	w.writing = false
+	for run, committed := range w.runs {
+		if !committed {
+			run.id = 0
+		}
+	}
+	return named(w.path, err)
+}
+
+// Commit stores the runs, and the requests added so far, all or none.
+func (w *Writer) Commit() error {
+	if err := w.begin(); err != nil {
+		return w.fail(err)
+	}
+	for run := range w.runs {
+		if err := w.saveRun(run); err != nil {
+			return w.fail(err)
+		}
+	}
+	if err := w.conn.exec("COMMIT"); err != nil {
+		return w.fail(err)
+	}
+	w.writing = false
+	for run := range w.runs {
+		w.runs[run] = true
+	}
+	return nil
+}
+
+// Close commits and releases the file.
+func (w *Writer) Close() error {
+	defer w.Discard()
+	if err := w.Commit(); err != nil {
+		return err
+	}
+	err := w.release()
+	if err == nil && w.temporary != "" {
+		err = os.Rename(w.temporary, w.path)
+	}
+	return named(w.path, err)
+}
+
+// Discard releases the file without committing; one from Create is removed. After Close it does nothing.
+func (w *Writer) Discard() {
+	_ = w.release() // nothing that is still wanted can be lost
+	if w.temporary != "" {
+		_ = os.Remove(w.temporary)
+	}
+}
+
+func (w *Writer) release() (err error) {
+	if w.insert != nil {
+		err = w.insert.Close()
+	}
+	if w.conn != nil {
+		err = errors.Join(err, w.conn.close())
+	}
+	w.insert, w.conn = nil, nil
+	return err
+}
