@@ -18,8 +18,9 @@ type Trace struct {
 	Exchange  []Exchange // non-nil if any input has response headers
 
 	// Per object, that is, per URL.
-	ObjectSize []int64  // the first known size of a full response, or else of any
-	ObjectHost []uint32 // below Hosts, or NoHost
+	ObjectSize  []int64    // the first known size of a full response, or else of any
+	ObjectHost  []uint32   // below Hosts, or NoHost
+	ObjectFlags []db.Flags // HTTPS, HasQuery and HasCGI
 
 	Users []string // at least one, and each has a request
 	Hosts int

@@ -1,0 +1,88 @@
+package trace
+
+import "slices"
+
+// A column takes no memory until it holds an unusual value.
+type column[T comparable] struct {
+	values []T // may stop short; the rest are usual
+	usual  T
+}
+
+// set gives row i its value. Rows are set in rising order.
+func (c *column[T]) set(i int, value T) {
+	if value == c.usual {
+		return
+	}
+	if len(c.values) < i {
+		c.values = padded(c.values, i, c.usual)
+	}
+	c.values = append(room(c.values), value)
+}
+
+func (c *column[T]) at(i int) T {
+	if i < len(c.values) {
+		return c.values[i]
+	}
+	return c.usual
+}
+
+// take empties the column of n rows and returns the chosen ones, or nil if all are usual.
+func (c *column[T]) take(n int, chosen []uint32) []T {
+	if c.values == nil {
+		return nil
+	}
+	values := gather(padded(c.values, n, c.usual), chosen)
+	c.values = nil
+	if !slices.ContainsFunc(values, func(v T) bool { return v != c.usual }) {
+		return nil
+	}
+	return values
+}
+
+// room doubles a full slice. Append alone grows a large one by a quarter, and so copies it five times over.
+func room[T any](s []T) []T {
+	if len(s) < cap(s) {
+		return s
+	}
+	return append(make([]T, 0, max(64, 2*len(s))), s...)
+}
+
+func padded[T any](s []T, n int, filler T) []T {
+	for len(s) < n {
+		s = append(room(s), filler)
+	}
+	return s
+}
+
+// gather returns the chosen elements. Nil chooses all. It may reuse s.
+func gather[T any](s []T, chosen []uint32) []T {
+	if chosen == nil {
+		return s
+	}
+	// Where rows were only dropped or moved a little, a window of the last few
+	// overwritten ones is enough to work in place.
+	const window = 1 << 12
+	for to, from := range chosen {
+		if to-int(from) >= window {
+			return gatherCopy(s, chosen)
+		}
+	}
+	overwritten := make([]T, min(window, len(chosen)))
+	for to, from := range chosen {
+		overwritten[to%window] = s[to]
+		if int(from) < to {
+			s[to] = overwritten[from%window]
+		} else {
+			s[to] = s[from]
+		}
+	}
+	return s[:len(chosen)]
+}
+
+func gatherCopy[T any](s []T, chosen []uint32) []T {
+	out := make([]T, len(chosen))
+	for to, from := range chosen {
+		out[to] = s[from]
+	}
+	return out
+}

@@ -1,0 +1,65 @@
+package trace
+
+import (
+	"fmt"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+)
+
+// The reasons for which a record is skipped.
+const (
+	SkipBroken       = "unreadable"
+	SkipTunnel       = "CONNECT tunnel"
+	SkipNotFetched   = "not a network URL"
+	SkipFailed       = "failed request"
+	SkipNoSize       = "no size"
+	SkipDuplicate    = "duplicate"
+	SkipCached       = "served from the browser's cache"
+	SkipNotCacheable = "not cacheable"
+)
+
+// placesKept is how many places a Tally names for each reason.
+const placesKept = 3
+
+// Add counts another part of the input into t.
+func (t *Tally) Add(other Tally) {
+	t.Records += other.Records
+	t.Requests += other.Requests
+	t.Lost += other.Lost
+	t.makeMaps()
+	for reason, n := range other.Skipped {
+		t.Skipped[reason] += n
+	}
+	for reason, places := range other.FirstPlaces {
+		room := max(0, placesKept-len(t.FirstPlaces[reason]))
+		t.FirstPlaces[reason] = append(t.FirstPlaces[reason], places[:min(room, len(places))]...)
+	}
+}
+
+func (t *Tally) makeMaps() {
+	if t.Skipped == nil {
+		t.Skipped = map[string]int64{}
+	}
+	if t.FirstPlaces == nil {
+		t.FirstPlaces = map[string][]string{}
+	}
+}
+
+// skip counts a record that is already among Records.
+func (t *Tally) skip(reason, file string, line int) {
+	t.Skipped[reason]++
+	if places := t.FirstPlaces[reason]; len(places) < placesKept {
+		t.FirstPlaces[reason] = append(places, fmt.Sprintf("%s:%d", file, line))
+	}
+}
+
+// printable keeps text from a file, or a file's name, from driving a terminal.
+func printable(text string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsControl(r) || unicode.Is(unicode.Bidi_Control, r) {
+			return utf8.RuneError
+		}
+		return r
+	}, text)
+}

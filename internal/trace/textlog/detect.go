@@ -1,0 +1,26 @@
+package textlog
+
+// sampleRecords is how many records Fits tries.
+const sampleRecords = 200
+
+// Fits counts the records at the start of a file, and those of them that are in the format.
+func Fits(f Format, head []byte) (fitting, records int) {
+	var row Row
+	var scratch Scratch
+	for len(head) > 0 && records < sampleRecords {
+		n := f.End(head, true)
+		record := Trim(head[:n])
+		if head = head[n:]; len(record) == 0 {
+			continue
+		}
+		row.Reset()
+		verdict, err := f.Parse(record, &row, &scratch)
+		if verdict == NoRecord {
+			continue
+		}
+		if records++; verdict != Broken && err == nil {
+			fitting++
+		}
+	}
+	return fitting, records
+}
