@@ -28,7 +28,7 @@ type builder struct {
 	offset   column[int32]
 	facts    column[Facts]
 	timing   column[Timing]
-	exchange []Exchange     // nil until a row has one
+	exchange []Exchange     // empty until a row has one
 	line     column[uint32] // 0 stands for the row's position in its file
 
 	// Per object.
@@ -43,6 +43,8 @@ type builder struct {
 
 	files           []fileStart
 	timed, timeless string // a file of each kind
+	synthetic, real bool   // whether there is a file of each kind
+	estimates       []estimate
 	tally           Tally
 	warnings        []string
 }
@@ -76,6 +78,28 @@ func (b *builder) startFile(name string) {
 }
 
 func (b *builder) fileName() string { return b.files[len(b.files)-1].name }
+
+// noteTimes notes whether the current file, which has records, has times.
+func (b *builder) noteTimes(timeless bool) {
+	if timeless {
+		b.timeless = b.fileName()
+	} else {
+		b.timed = b.fileName()
+	}
+}
+
+// expect makes room for more rows, or refuses them.
+func (b *builder) expect(rows int64, exchanges bool) error {
+	if err := b.checkCounts(rows); err != nil {
+		return err
+	}
+	n := int(rows)
+	b.time, b.object = reserve(b.time, n), reserve(b.object, n)
+	if exchanges {
+		b.exchange = reserve(b.exchange, len(b.object)+n-len(b.exchange))
+	}
+	return nil
+}
 
 // place returns where a row came from.
 func (b *builder) place(i int) (file string, line int) {

@@ -86,3 +86,11 @@ func gatherCopy[T any](s []T, chosen []uint32) []T {
 	}
 	return out
 }
+
+// reserve makes room for n more elements, and leaves fresh memory untouched, unlike slices.Grow.
+func reserve[T any](s []T, n int) []T {
+	if len(s)+n <= cap(s) {
+		return s
+	}
+	return append(make([]T, 0, len(s)+max(n, len(s))), s...)
+}

@@ -8,6 +8,8 @@ import (
 	"path/filepath"
 	"strings"
 
+	"pocketcache/db"
+	"pocketcache/internal/trace/har"
 	"pocketcache/internal/trace/stream"
 	"pocketcache/internal/trace/textlog"
 )
@@ -45,7 +47,9 @@ func detect(s *stream.Stream, fileName string, opts Options) (textFormat, error)
 		return textFormat{name: formatTar}, nil
 	case forced == FormatRecording, forced == FormatOracle:
 		return textFormat{name: forced}, nil
-	case forced == "" && bytes.HasPrefix(s.Head, []byte("SQLite format 3\x00")):
+	case forced == "" && db.IsSQLite(s.Head) && isOthersDatabase(s.Head):
+		return textFormat{}, fmt.Errorf("%w: it is an SQLite database, but no pocketcache recording; name a file that 'capture' or 'replay convert' wrote", errForeign)
+	case forced == "" && db.IsSQLite(s.Head):
 		return textFormat{name: FormatRecording}, nil
 	case forced == "" && looksOracle(s.Head):
 		return textFormat{name: FormatOracle}, nil
@@ -68,10 +72,51 @@ func isTar(head []byte) bool {
 
 func baseName(fileName string) string { return path.Base(filepath.ToSlash(fileName)) }
 
-func detectText(head []byte, fileName, forced string, _ Options) (textFormat, error) {
-	bu := textFormat{Format: textlog.BU(textlog.BUUser(baseName(fileName))), name: FormatBU}
-	if fitting, _ := textlog.Fits(bu, head); fitting > 0 || forced == FormatBU {
-		return bu, nil
+// isOthersDatabase looks at the application id in SQLite's header, so that a
+// browser's own databases can be passed over without being opened.
+func isOthersDatabase(head []byte) bool {
+	const applicationAt, ours = 68, "PKCH"
+	return len(head) >= applicationAt+len(ours) && !bytes.HasPrefix(head[applicationAt:], []byte(ours))
+}
+
+func detectText(head []byte, fileName, forced string, opts Options) (textFormat, error) {
+	switch {
+	case len(bytes.TrimSpace(head)) == 0 && len(head) < stream.HeadSize/2:
+		return textFormat{name: formatEmpty}, nil
+	case forced == FormatHAR, forced == "" && har.Is(head):
+		return textFormat{name: FormatHAR}, nil
+	case forced == "" && har.IsJSON(head):
+		return textFormat{}, fmt.Errorf("%w: it is JSON, but no HAR; save a HAR from the browser's network panel, or turn it into CSV", errForeign)
 	}
-	return textFormat{}, fmt.Errorf("%w; if it is one, name its --format: %s", errForeign, strings.Join(Formats, ", "))
+	order, _ := opts.dateOrder()
+	var best textFormat // of the logs, the one that most lines fit
+	bestFit := 0
+	for _, log := range []textFormat{
+		{name: FormatBU, Format: textlog.BU(textlog.BUUser(baseName(fileName)))},
+		{name: FormatCLF, Format: textlog.CLF(head, order)},
+		{name: FormatSquid, Format: textlog.Squid()},
+	} {
+		fitting, records := textlog.Fits(log, head)
+		if forced == log.name || forced == "" && 2*fitting > records {
+			return log, nil
+		}
+		if forced == "" && fitting > bestFit {
+			best, bestFit = log, fitting
+		}
+	}
+	columns, _ := textlog.ParseColumns(opts.Columns)
+	table, err := textlog.CSV(head, columns, order)
+	switch {
+	case err == nil:
+		return textFormat{table, FormatCSV, table.HeaderBytes, table.HeaderLines, table.Timeless(), table.Warnings}, nil
+	case bestFit > 0:
+		return best, nil
+	case forced == FormatCSV && errors.Is(err, textlog.ErrNoTable):
+		return textFormat{}, fmt.Errorf("%w; check --format", err)
+	case forced == FormatCSV:
+		return textFormat{}, err
+	case errors.Is(err, textlog.ErrNoTable), !stream.IsText(head):
+		return textFormat{}, fmt.Errorf("%w; if it is one, name its --format: %s", errForeign, strings.Join(Formats, ", "))
+	}
+	return textFormat{}, fmt.Errorf("%w: %w", errForeign, err)
 }

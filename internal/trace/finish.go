@@ -7,15 +7,19 @@ import (
 
 	"pocketcache/db"
 	"pocketcache/internal/trace/intern"
+	"pocketcache/internal/trace/timestamp"
 )
 
-const second = 1_000_000 // microseconds
+const second = timestamp.Second
 
 // finish sorts the rows, settles their sizes and drops those that can't or shouldn't be replayed.
 func (b *builder) finish(ctx context.Context) (*Trace, error) {
 	b.urls, b.oracleIDs = intern.Texts{}, intern.Numbers{}
 	if err := b.settleTimes(); err != nil {
 		return nil, err
+	}
+	if b.synthetic && b.real {
+		b.warn("Some of the input is synthetic and some is not.")
 	}
 	var chosen []uint32 // nil for all rows as they are
 	if b.size != nil || !slices.IsSorted(b.time) || slices.Contains(b.firstSize, db.Unknown) {
@@ -26,6 +30,7 @@ func (b *builder) finish(ctx context.Context) (*Trace, error) {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
+		b.applyEstimates()
 		b.settleSizes(order)
 		chosen = slices.DeleteFunc(order, b.drop)
 	}
@@ -102,10 +107,11 @@ func (b *builder) gather(chosen []uint32) *Trace {
 		Users:       b.users,
 		Hosts:       int(b.hosts),
 		Timeless:    b.timeless != "",
+		Synthetic:   b.synthetic,
 		Tally:       b.tally,
 		Warnings:    b.warnings,
 	}
-	if b.exchange != nil {
+	if len(b.exchange) > 0 {
 		t.Exchange = gather(padded(b.exchange, rows, noExchange), chosen)
 	}
 	if t.ObjectHost == nil {

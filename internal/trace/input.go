@@ -74,7 +74,8 @@ func (in *Input) open(ctx context.Context, paths []string) error {
 	if names := append(in.leftOut, in.empty...); len(names) > 0 { //nolint:gocritic // leftOut is not used again
 		in.warnings = append(in.warnings, leftOutWarning(names))
 	}
-	return in.group(ctx)
+	in.group()
+	return nil
 }
 
 func leftOutWarning(names []string) string {
@@ -190,7 +191,7 @@ func (in *Input) addContent(ctx context.Context, s *source, c *content) (err err
 	case formatTar:
 		return in.addArchive(ctx, s, c)
 	case FormatRecording:
-		return in.addRecording(ctx, s, c)
+		return in.addRecording(s, c)
 	}
 	in.sources = append(in.sources, s)
 	return nil

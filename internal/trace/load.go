@@ -3,6 +3,8 @@ package trace
 import (
 	"context"
 	"slices"
+
+	"pocketcache/internal/trace/har"
 )
 
 // Load reads one part. It is safe to call concurrently. A part may have no
@@ -43,6 +45,7 @@ func (in *Input) LoadAll(ctx context.Context) (*Trace, error) {
 type loader struct {
 	*builder
 	block   textBlock
+	har     har.Reader
 	leftOut []string
 }
 
@@ -51,6 +54,7 @@ func (in *Input) read(ctx context.Context, b *builder, p part) error {
 		return p.volunteer.read(ctx, b, &in.meter)
 	}
 	l := &loader{builder: b}
+	b.real = true
 	for _, s := range p.sources {
 		if err := l.readSource(ctx, s, &in.meter); err != nil {
 			return inFile(ctx, s.Name, err)
@@ -82,6 +86,8 @@ func (l *loader) readContent(ctx context.Context, c *content, depth int) error {
 		return l.readArchive(ctx, c, depth)
 	case FormatRecording:
 		return errPackedRecording
+	case FormatHAR:
+		return l.readHAR(ctx, c)
 	case FormatOracle:
 		return l.readOracle(ctx, c, c.length)
 	}

@@ -1,11 +1,15 @@
 package trace
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"runtime"
 	"slices"
 	"strings"
+
+	"pocketcache/internal/trace/textlog"
+	"pocketcache/internal/trace/timestamp"
 )
 
 // The formats, as --format and [File] name them.
@@ -56,8 +60,22 @@ type Options struct {
 
 // Check reports a mistake in the options.
 func (o Options) Check() error {
-	_, err := ParseFormat(o.Format)
-	return err
+	_, badFormat := ParseFormat(o.Format)
+	_, badColumns := textlog.ParseColumns(o.Columns)
+	_, badOrder := o.dateOrder()
+	return cmp.Or(badFormat, badColumns, badOrder)
+}
+
+func (o Options) dateOrder() (timestamp.Order, error) {
+	switch strings.ToLower(o.DateOrder) {
+	case "":
+		return timestamp.UnknownOrder, nil
+	case "dmy":
+		return timestamp.DayFirst, nil
+	case "mdy":
+		return timestamp.MonthFirst, nil
+	}
+	return timestamp.UnknownOrder, fmt.Errorf("unknown date order %q; choose dmy or mdy", o.DateOrder)
 }
 
 func (o Options) threads() int {

@@ -48,26 +48,16 @@ type oracleBlock struct {
 
 // readOracle reads a file of the given length, which is 0 if unknown.
 func (b *builder) readOracle(ctx context.Context, r io.Reader, length int64) error {
-	expected := length / OracleRecordSize
-	if err := b.checkCounts(expected); err != nil {
+	if err := b.expect(length/OracleRecordSize, false); err != nil {
 		return err
 	}
-	b.time, b.object = reserve(b.time, int(expected)), reserve(b.object, int(expected))
-	b.timed = b.fileName()
+	b.noteTimes(false)
 	user := b.userID(nil)
 	return pipeline[oracleBlock]{
 		read:  func(block *oracleBlock) (bool, error) { return block.read(r) },
 		parse: (*oracleBlock).parse,
 		merge: func(block *oracleBlock) error { return b.mergeOracle(block, user) },
 	}.run(ctx, b.opts.threads(), new(oracleBlock))
-}
-
-// reserve makes room for n more elements, and leaves fresh memory untouched, unlike slices.Grow.
-func reserve[T any](s []T, n int) []T {
-	if len(s)+n <= cap(s) {
-		return s
-	}
-	return append(make([]T, 0, len(s)+max(n, len(s))), s...)
 }
 
 func (o *oracleBlock) read(r io.Reader) (last bool, err error) {

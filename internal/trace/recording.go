@@ -3,17 +3,176 @@ package trace
 import (
 	"context"
 	"errors"
+	"fmt"
+	"io"
+	"os"
+	"strings"
+
+	"pocketcache/db"
 )
 
-var errNoRecordings = errors.New("recordings can't be read yet")
+// recordsPerCheck is how often reading looks for cancellation and reports progress.
+const recordsPerCheck = 1 << 14
 
-type volunteer struct{}
+// A volunteer is the recordings that share their ids.
+type volunteer struct {
+	sources []*source
+	names   map[string]string // by the name in the files, one that no other part uses
+	salt    db.ID
+}
 
-func (in *Input) addRecording(context.Context, *source, *content) error { return errNoRecordings }
+// addRecording notes what a recording says of itself. SQLite needs a plain
+// file, so one that is compressed or comes from a pipe is copied to one.
+func (in *Input) addRecording(s *source, c *content) (err error) {
+	if c.Packed || s.pipe != nil {
+		if s.path, err = in.spool(c); err != nil {
+			return err
+		}
+	}
+	r, err := db.Open(s.path)
+	if err != nil {
+		return s.renamed(err)
+	}
+	s.info = r.Info()
+	in.sources = append(in.sources, s)
+	return s.renamed(r.Close())
+}
 
-func (in *Input) group(context.Context) error {
-	in.parts = []part{{sources: in.sources}}
+func (in *Input) spool(r io.Reader) (path string, err error) {
+	if in.temporary == "" {
+		if in.temporary, err = os.MkdirTemp("", "pocketcache-"); err != nil {
+			return "", fmt.Errorf("there is no place to unpack it (%w); unpack it yourself, or set TMPDIR", err)
+		}
+	}
+	file, err := os.CreateTemp(in.temporary, "recording-")
+	if err != nil {
+		return "", err
+	}
+	_, err = io.Copy(file, r)
+	return file.Name(), errors.Join(err, file.Close())
+}
+
+// renamed takes the file's path off the front of one of db's errors, for inFile to put its name there.
+func (s *source) renamed(err error) error {
+	if err == nil {
+		return nil
+	}
+	if cause, ok := strings.CutPrefix(err.Error(), s.path+": "); ok {
+		return errors.New(printable(cause))
+	}
+	return err
+}
+
+// group divides the sources into parts. A recording and its own export land in
+// one, where db.Merger refuses them.
+func (in *Input) group() {
+	others := -1
+	byOrigin, bySpace := map[string]*volunteer{}, map[string]*volunteer{}
+	uses := map[string]int{}
+	for _, s := range in.sources {
+		if s.Format != FormatRecording {
+			if others < 0 {
+				others, in.parts = len(in.parts), append(in.parts, part{})
+			}
+			in.parts[others].sources = append(in.parts[others].sources, s)
+			continue
+		}
+		v := byOrigin[s.info.Origin]
+		if v == nil {
+			v = bySpace[s.info.IDSpace]
+		}
+		if v == nil {
+			const highBits = 40 // above any serial number
+			v = &volunteer{names: map[string]string{}, salt: db.ID(len(in.parts)+1) << highBits}
+			in.parts = append(in.parts, part{volunteer: v})
+		}
+		byOrigin[s.info.Origin], bySpace[s.info.IDSpace] = v, v
+		v.sources = append(v.sources, s)
+		in.nameUsers(v, s, uses)
+		s.info.Runs = nil
+	}
+}
+
+func (in *Input) nameUsers(v *volunteer, s *source, uses map[string]int) {
+	for _, run := range s.info.Runs {
+		name := run.Volunteer
+		if _, named := v.names[name]; named {
+			continue
+		}
+		if uses[name]++; uses[name] == 1 {
+			v.names[name] = name
+			continue
+		}
+		v.names[name] = fmt.Sprintf("%s#%d", name, uses[name])
+		if s.info.Kind != db.Converted {
+			in.warnings = append(in.warnings, fmt.Sprintf(
+				"The ids in %s can't match those of the same volunteer's other files, so it counts as another user, %s.", s.Name, printable(v.names[name])))
+		}
+	}
+}
+
+func (v *volunteer) read(ctx context.Context, b *builder, meter *meter) error {
+	var merger db.Merger
+	ids := &recordIDs{salt: v.salt}
+	for _, s := range v.sources {
+		if err := v.readFile(ctx, b, s, &merger, ids, meter); err != nil {
+			return inFile(ctx, s.Name, s.renamed(err))
+		}
+	}
+	b.tally.Lost += merger.Lost()
 	return nil
 }
 
-func (v *volunteer) read(context.Context, *builder, *meter) error { return errNoRecordings }
+func (v *volunteer) readFile(ctx context.Context, b *builder, s *source, merger *db.Merger, ids *recordIDs, meter *meter) error {
+	r, err := db.Open(s.path)
+	if err != nil {
+		return err
+	}
+	defer r.Close()
+	info := r.Info()
+	count, err := r.Count()
+	if err == nil {
+		err = b.expect(count, !info.NoHeaders)
+	}
+	if err != nil {
+		return err
+	}
+	b.startFile(s.Name)
+	var run *db.Run
+	var user uint32
+	var n, reported int64
+	repeated, err := merger.Each(r, func(name string, e *db.Entry) error {
+		if e.Run != run {
+			if unique, ok := v.names[name]; ok { // a recorder may have added a run since
+				name = unique
+			}
+			run, user = e.Run, b.userID([]byte(name))
+		}
+		if n++; n%recordsPerCheck == 0 {
+			meter.add(s.Bytes / count * recordsPerCheck)
+			reported += s.Bytes / count * recordsPerCheck
+			if err := ctx.Err(); err != nil {
+				return err
+			}
+		}
+		return b.addRecord(&e.Record, ids, user, int(e.Serial), hasHeaders(&info, &e.Record))
+	})
+	meter.add(s.Bytes - reported)
+	if repeated > 0 {
+		b.tally.Records += repeated
+		b.tally.Add(Tally{Skipped: map[string]int64{SkipDuplicate: repeated}, FirstPlaces: map[string][]string{SkipDuplicate: {s.Name}}})
+	}
+	if n > 0 {
+		b.noteTimes(info.NoTimes)
+		b.synthetic, b.real = b.synthetic || info.Synthetic, b.real || !info.Synthetic
+	}
+	return err
+}
+
+// hasHeaders tells apart the records of a file that was converted from HAR and logs together.
+func hasHeaders(info *db.Info, r *db.Record) bool {
+	if info.NoHeaders {
+		return false
+	}
+	return info.Kind != db.Converted || r.HeaderBytes != db.Unknown || r.TopSite != 0 || r.Caching != noExchange.Caching
+}

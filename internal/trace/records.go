@@ -15,15 +15,16 @@ type Person struct {
 	Records []db.Record
 }
 
-// FromRecords makes a trace of people whose ids can be compared with each other.
+// FromRecords makes a synthetic trace of people whose ids can be compared with each other.
 func FromRecords(people []Person, opts Options) (*Trace, error) {
 	b := newBuilder(opts)
+	b.synthetic = true
 	ids := new(recordIDs)
 	for _, person := range people {
 		b.startFile(person.Name)
 		user := b.userID([]byte(person.Name))
 		for i := range person.Records {
-			if err := b.addRecord(&person.Records[i], ids, user, i+1); err != nil {
+			if err := b.addRecord(&person.Records[i], ids, user, i+1, true); err != nil {
 				return nil, err
 			}
 		}
@@ -46,7 +47,7 @@ func (ids *recordIDs) salted(id db.ID) db.ID {
 }
 
 // addRecord adds the nth record of the current file.
-func (b *builder) addRecord(r *db.Record, ids *recordIDs, user uint32, n int) error {
+func (b *builder) addRecord(r *db.Record, ids *recordIDs, user uint32, n int, hasHeaders bool) error {
 	if r.Flags&db.Failed != 0 {
 		b.skip(SkipFailed, n)
 		return nil
@@ -61,8 +62,7 @@ func (b *builder) addRecord(r *db.Record, ids *recordIDs, user uint32, n int) er
 	}
 	row := recordRow(r)
 	row.object, row.user, row.line = object, user, n
-	// A recording that was converted from a log has none of these.
-	if r.HeaderBytes == db.Unknown && r.TopSite == 0 && r.Caching == noExchange.Caching {
+	if !hasHeaders {
 		return b.add(&row, nil)
 	}
 	exchange := recordExchange(r)

@@ -10,6 +10,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"pocketcache/db"
 	"pocketcache/internal/trace/stream"
 )
 
@@ -17,6 +18,7 @@ import (
 type source struct {
 	File
 	path string
+	info db.Info // of a recording
 
 	// A pipe can be read only once, so it stays open from the time it was sniffed.
 	pipe       *content

@@ -13,6 +13,7 @@ const (
 	SkipTunnel       = "CONNECT tunnel"
 	SkipNotFetched   = "not a network URL"
 	SkipFailed       = "failed request"
+	SkipPeerQuery    = "query between proxies"
 	SkipNoSize       = "no size"
 	SkipDuplicate    = "duplicate"
 	SkipCached       = "served from the browser's cache"

@@ -19,7 +19,8 @@ const (
 )
 
 var skipReasons = [...]string{
-	textlog.Broken: SkipBroken, textlog.Tunnel: SkipTunnel, textlog.NotFetched: SkipNotFetched, textlog.Failed: SkipFailed,
+	textlog.Broken: SkipBroken, textlog.Tunnel: SkipTunnel, textlog.NotFetched: SkipNotFetched,
+	textlog.Failed: SkipFailed, textlog.PeerQuery: SkipPeerQuery,
 }
 
 // A lineError is a fault at one place of a file.
@@ -84,12 +85,8 @@ func (b *builder) readText(ctx context.Context, r io.Reader, format textFormat, 
 	if err := (pipeline[textBlock]{t.read, t.parse, t.merge}).run(ctx, b.opts.threads(), block); err != nil {
 		return err
 	}
-	switch {
-	case t.health.records == 0:
-	case format.timeless:
-		b.timeless = b.fileName()
-	default:
-		b.timed = b.fileName()
+	if t.health.records > 0 {
+		b.noteTimes(format.timeless)
 	}
 	for _, warning := range format.warnings {
 		b.warn("%s", warning)
@@ -98,7 +95,7 @@ func (b *builder) readText(ctx context.Context, r io.Reader, format textFormat, 
 		b.warn(`Squid cut URLs off at the "?", so different objects count as one and hit ratios come out too high. ` +
 			`Leave them out with --cacheable-only, or log with "strip_query_terms off".`)
 	}
-	return t.health.check(format.name, "line")
+	return t.health.check(format.name)
 }
 
 func (t *textReader) read(block *textBlock) (last bool, err error) {
@@ -166,14 +163,14 @@ func (t *textReader) merge(block *textBlock) error {
 			if err := t.add(record); err != nil {
 				return lineError{record.line, err}
 			}
-		case record.verdict == textlog.Broken && record.unended && t.health.check("", "") == nil:
+		case record.verdict == textlog.Broken && record.unended && t.health.broken <= (t.health.records+1)/2:
 			return lineError{record.line, fmt.Errorf("%w: it ends inside this line; copy it again, or remove the line", stream.ErrCutShort)}
 		default:
 			t.b.skip(skipReasons[record.verdict], record.line)
 		}
 	}
 	if block.err == nil && t.health.broken > hopelessRecords {
-		return t.health.check(t.format.name, "line")
+		return t.health.check(t.format.name)
 	}
 	return block.err
 }
@@ -204,11 +201,12 @@ func (h *health) count(broken bool, place int) {
 	}
 }
 
-// check refuses a file that is mostly unreadable. The unit is what its places count.
-func (h *health) check(format, unit string) error {
-	if 2*h.broken <= h.records {
+func (h *health) isMostlyBroken() bool { return 2*h.broken > h.records }
+
+func (h *health) check(format string) error {
+	if !h.isMostlyBroken() {
 		return nil
 	}
-	return fmt.Errorf("%d of %d records can't be read as %s, the first at %s %d; correct them, or say what the file holds with --format or --columns",
-		h.broken, h.records, format, unit, h.firstBroken)
+	return fmt.Errorf("%d of %d records can't be read as %s, the first on line %d; correct them, or say what the file holds with --format or --columns",
+		h.broken, h.records, format, h.firstBroken)
 }

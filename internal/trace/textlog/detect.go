@@ -1,13 +1,13 @@
 package textlog
 
-// sampleRecords is how many records Fits tries.
-const sampleRecords = 200
+// Fits tries at most sampleRecords, and stops if the first sureRecords all fit.
+const sampleRecords, sureRecords = 200, 8
 
 // Fits counts the records at the start of a file, and those of them that are in the format.
 func Fits(f Format, head []byte) (fitting, records int) {
 	var row Row
 	var scratch Scratch
-	for len(head) > 0 && records < sampleRecords {
+	for len(head) > 0 && records < sampleRecords && (fitting < sureRecords || fitting < records) {
 		n := f.End(head, true)
 		record := Trim(head[:n])
 		if head = head[n:]; len(record) == 0 {
@@ -18,7 +18,7 @@ func Fits(f Format, head []byte) (fitting, records int) {
 		if verdict == NoRecord {
 			continue
 		}
-		if records++; verdict != Broken && err == nil {
+		if records++; verdict != Broken || err != nil {
 			fitting++
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"math"
 
 	"pocketcache/db"
+	"pocketcache/internal/trace/timestamp"
 )
 
 // A Row is one record. Its text points into the line, or into the Scratch it was parsed with.
@@ -41,7 +42,8 @@ const (
 	Broken             // not in the format
 	Tunnel             // a CONNECT
 	NotFetched         // a data: URL or the like
-	Failed             // no response came
+	Failed             // no response came, or only part of one
+	PeerQuery          // one proxy asking another
 )
 
 // A Format parses one file's records. It is safe for concurrent use.
@@ -60,9 +62,8 @@ type Scratch struct {
 	fields [][]byte // of the current record
 
 	// Neighbouring lines mostly share their time.
-	stamp  []byte
-	time   int64
-	offset int32
+	stamp []byte
+	time  timestamp.Time
 }
 
 // Reset frees the text of all rows parsed so far.

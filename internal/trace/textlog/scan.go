@@ -110,3 +110,7 @@ func Trim(record []byte) []byte {
 	}
 	return record
 }
+
+func hasSuffixFold(text []byte, suffix string) bool {
+	return len(text) >= len(suffix) && equalFold(text[len(text)-len(suffix):], suffix)
+}
