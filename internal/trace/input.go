@@ -16,6 +16,7 @@ import (
 // A File is one file of the input.
 type File struct {
 	Name   string // safe to print
+	Path   string // as given, or as found in a folder
 	Format string // one of Formats; for an archive, that of its first trace
 	Bytes  int64  // as stored; 0 for a pipe
 }
@@ -88,7 +89,7 @@ func leftOutWarning(names []string) string {
 
 // addPath adds a file or a folder. Only a file that the user named has to be a trace.
 func (in *Input) addPath(ctx context.Context, path string, named bool) error {
-	s := &source{File: File{Name: printable(path)}, path: path}
+	s := &source{File: File{Name: printable(path), Path: path}, path: path}
 	if path == "-" {
 		s.Name = "standard input"
 		if in.repeated(path, s.Name, named) {

@@ -17,7 +17,7 @@ import (
 // A source is one file of the input.
 type source struct {
 	File
-	path string
+	path string  // what is opened: Path, or an unpacked copy
 	info db.Info // of a recording
 
 	// A pipe can be read only once, so it stays open from the time it was sniffed.

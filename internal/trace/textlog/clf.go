@@ -28,6 +28,9 @@ func CLF(head []byte, order timestamp.Order) Format {
 	return clf{order: order}
 }
 
+// These statuses are logged but never sent.
+const nginxNoResponse, nginxClientLeft = 444, 499
+
 type clf struct {
 	oneLine
 	order timestamp.Order
@@ -52,6 +55,9 @@ func (f clf) Parse(record []byte, row *Row, scratch *Scratch) (Verdict, error) {
 	}
 	if verdict := row.setRequestLine(request); verdict != Request {
 		return verdict, nil
+	}
+	if row.Status == nginxNoResponse || row.Status == nginxClientLeft {
+		return Failed, nil
 	}
 	sent, known := whole(size)
 	if !known {

@@ -36,12 +36,11 @@ func isMethod(word []byte) bool {
 	return len(word) > 1
 }
 
-// setStatus reads a status of three digits. It returns Failed for those that mean that no answer was sent.
+// setStatus reads a status of three digits. A status of 0 means that no answer came.
 func (r *Row) setStatus(text []byte) Verdict {
-	const nginxNoResponse, nginxClientLeft = 444, 499
 	status, ok := whole(text)
 	switch {
-	case ok && (status == 0 || status == nginxNoResponse || status == nginxClientLeft):
+	case ok && status == 0:
 		return Failed
 	case !ok || status < 100 || status > 999:
 		return Broken
