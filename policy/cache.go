@@ -1,0 +1,168 @@
+package policy
+
+import "pocketcache/internal/order"
+
+type slot = order.Slot
+
+const none = order.None
+
+// A rule is a policy's own part of a cache: the ranking. The cache counts the bytes.
+type rule interface {
+	// hit notes a request for a held object.
+	hit(s slot, r *Request)
+	// store makes room for cost bytes and calls insert, or refuses and evicts nothing.
+	store(r *Request, cost int64)
+	// evict calls discard or bury for at least one object. The cache is not empty.
+	evict()
+	// remove forgets a held object that is leaving for a reason of the caller's.
+	remove(s slot)
+}
+
+// An observer is a rule that learns from every request, before it is looked up.
+type observer interface{ observe(r *Request) }
+
+// Options are the settings that every policy shares.
+type Options struct {
+	// Seed makes a random policy repeat.
+	Seed uint64
+	// CountMetadata charges the policy's bookkeeping to the capacity.
+	CountMetadata bool
+}
+
+// Stats are a cache's totals so far.
+type Stats struct {
+	BytesWritten int64 // the sizes of all objects stored
+	Evictions    int64 // objects evicted
+	Passes       int64 // times that one or more objects were evicted together
+}
+
+// Bookkeeping sizes, as a compact implementation on a phone would have them.
+const (
+	indexBytes = 16 // per object: a 64-bit key, its size and a hash-table cell
+	linkBytes  = 8  // two 32-bit neighbours in a queue
+	heapBytes  = 8  // a 32-bit place in a heap, and the way back
+	wordBytes  = 4  // a count, a time or a score
+	ghostBytes = indexBytes + linkBytes
+)
+
+// A Cache is one simulated cache. It is not safe for concurrent use.
+type Cache struct {
+	rule     rule
+	observer observer
+	options  Options
+
+	// slotOf is by object: positive if held, negative if a ghost, which is an
+	// object that the policy still remembers after its eviction.
+	slotOf  []slot
+	entries []entry // by slot
+	vacant  []slot
+
+	capacity   int64
+	limit      int64 // capacity, less the history that is charged
+	used       int64 // by held objects and their charged bookkeeping
+	entryBytes int64 // charged per held object
+	held       int
+	ghosts     int
+
+	clock uint64 // requests so far
+	now   int64  // the latest request's Time
+	stats Stats
+}
+
+type entry struct {
+	cost   int64
+	object uint32
+}
+
+// Access is the usual request: a [Cache.Get], and on a miss a [Cache.Put]. It reports a hit.
+func (c *Cache) Access(r *Request) bool {
+	c.Pass(r)
+	if s := c.slot(r.Object); s > none {
+		c.rule.hit(s, r)
+		return true
+	}
+	c.offer(r)
+	return false
+}
+
+// Get reports whether the object is held, and if so counts the use.
+func (c *Cache) Get(r *Request) bool {
+	c.Pass(r)
+	s := c.slot(r.Object)
+	if s > none {
+		c.rule.hit(s, r)
+	}
+	return s > none
+}
+
+// Pass tells the cache of a request that neither looks in it nor stores, such as a POST.
+// Every request belongs in exactly one call of Access, Get or Pass.
+func (c *Cache) Pass(r *Request) {
+	c.clock++
+	c.now = r.Time
+	if c.observer != nil {
+		c.observe(r)
+	}
+}
+
+func (c *Cache) observe(r *Request) {
+	c.observer.observe(r)
+	c.shrink(c.stats.Evictions)
+}
+
+// Put offers the object of the latest request, in place of any copy that is held,
+// and reports whether the cache holds it now. One larger than the capacity evicts nothing.
+func (c *Cache) Put(r *Request) bool {
+	c.Remove(r.Object)
+	c.offer(r)
+	return c.Contains(r.Object)
+}
+
+func (c *Cache) offer(r *Request) {
+	if r.Size >= 0 && r.Size <= c.limit-c.entryBytes {
+		before := c.stats.Evictions
+		c.rule.store(r, r.Size+c.entryBytes)
+		c.shrink(before)
+	}
+}
+
+// shrink evicts what a grown history or a lowered capacity has left no room for, and ends the pass.
+func (c *Cache) shrink(evictionsBefore int64) {
+	for c.lacks(0) {
+		c.rule.evict()
+	}
+	c.stats.Passes += min(c.stats.Evictions-evictionsBefore, 1)
+}
+
+// Contains reports whether the object is held, without counting a use.
+func (c *Cache) Contains(object uint32) bool { return c.slot(object) > none }
+
+// Remove drops the object if it is held. That is no eviction.
+func (c *Cache) Remove(object uint32) {
+	if s := c.slot(object); s > none {
+		evictions := c.stats.Evictions
+		if c.rule.remove(s); c.isHeld(s) {
+			c.discard(s)
+		}
+		c.stats.Evictions = evictions
+	}
+}
+
+// Clear removes every object. What the policy has learned about hosts and earlier objects stays.
+func (c *Cache) Clear() {
+	for s := len(c.entries) - 1; c.held > 0; s-- {
+		c.Remove(c.entries[s].object)
+	}
+}
+
+// Len returns the number of objects held.
+func (c *Cache) Len() int { return c.held }
+
+// Used returns the bytes of the objects held, with their own bookkeeping if that is counted.
+func (c *Cache) Used() int64 { return c.used }
+
+// Capacity returns the present capacity. It changes only if [Spec.Resizes].
+func (c *Cache) Capacity() int64 { return c.capacity }
+
+// Stats returns the totals so far.
+func (c *Cache) Stats() Stats { return c.stats }

@@ -1,0 +1,30 @@
+package policy
+
+var chromeMemoryPolicy = definition{
+	name: "chrome-memory",
+	idea: "An LRU that, when full, trims to 1 MiB below its capacity, so a smaller one empties. " +
+		"Refuses an object above an eighth of the capacity.",
+	source:     "Chromium's in-memory backend, net/disk_cache/memory/mem_backend_impl.cc",
+	entryBytes: linkBytes,
+	build:      func(c *Cache, _ args) rule { return &chromeMemory{lru{Cache: c}} },
+}
+
+const (
+	chromeMemoryTrim         = 1 << 20
+	chromeMemoryEntryDivisor = 8
+)
+
+type chromeMemory struct{ lru }
+
+// store spares the newcomer, which Chromium has open while it trims.
+func (p *chromeMemory) store(r *Request, cost int64) {
+	if r.Size > p.capacity/chromeMemoryEntryDivisor {
+		return
+	}
+	if p.lacks(cost) {
+		for p.lacks(cost + chromeMemoryTrim) {
+			p.evict()
+		}
+	}
+	p.lru.store(r, cost)
+}

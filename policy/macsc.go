@@ -1,0 +1,109 @@
+package policy
+
+import (
+	"math"
+	"slices"
+
+	"pocketcache/internal/bytesize"
+)
+
+// The paper does not define the axis of its popularity profile. Our reading: a
+// window's objects stand at 1, 2, 3 …, the most requested in the middle and the
+// others by rank on alternating sides, and each request is a sample of its object's place.
+var (
+	dgdSizePolicy = definition{
+		name:       "dgd-size",
+		idea:       "GreedyDual-Size in a cache that grows and shrinks with the spread of recent popularity.",
+		source:     "Wong, Wong, Lin and Dillon, ICE-B 2007",
+		params:     macscParams,
+		resizes:    true,
+		entryBytes: gdsPolicy.entryBytes,
+		build:      func(c *Cache, a args) rule { return newMACSC(c, a, newGreedyDual(c, costOne, 0, 1)) },
+	}
+	macscLRUPolicy = definition{
+		name:       "macsc-lru",
+		idea:       "LRU in a cache that grows and shrinks with the spread of recent popularity.",
+		source:     "Wong, Ip and Wu, Computer Communications 2003",
+		params:     macscParams,
+		resizes:    true,
+		entryBytes: lruPolicy.entryBytes,
+		build:      func(c *Cache, a args) rule { return newMACSC(c, a, &lru{Cache: c}) },
+	}
+
+	macscParams = []param{
+		wholeParam("min", 25, 1, 100, "the least capacity, in percent of the first"),
+		wholeParam("max", 400, 100, 100000, "the greatest capacity, in percent of the first"),
+		realParam("error", 5, 0.1, 100, "E of the window's equation, in percent"),
+		realParam("k", 2, 0.1, 10, "k of the window's equation, in standard deviations"),
+	}
+)
+
+// macscMinWindow is the paper's least sample.
+const macscMinWindow = 10
+
+type macsc struct {
+	rule
+	cache       *Cache
+	least, most float64 // capacity
+	precision   float64 // k / E
+
+	left       int // requests until the window ends
+	counts     tally
+	share      history
+	sorted     []uint32
+	lastSpread float64
+}
+
+func newMACSC(c *Cache, a args, inner rule) *macsc {
+	percent := float64(c.capacity) / 100
+	p := &macsc{
+		rule: inner, cache: c, precision: a["k"] / (a["error"] / 100),
+		least: percent * a["min"], most: min(percent*a["max"], bytesize.Max),
+	}
+	p.left = p.window(1 / math.Sqrt(3)) // a flat profile's spread over its mean
+	return p
+}
+
+// window solves E × mean = k × spread / √N for N.
+func (p *macsc) window(spreadOverMean float64) int {
+	root := p.precision * spreadOverMean
+	return max(int(math.Ceil(root*root)), macscMinWindow)
+}
+
+func (p *macsc) observe(r *Request) {
+	p.counts.add(r.Object)
+	if p.left--; p.left == 0 {
+		mean, spread := p.profile()
+		if spread > 0 {
+			if p.lastSpread > 0 {
+				p.cache.resize(int64(min(max(float64(p.cache.capacity)*spread/p.lastSpread, p.least), p.most)))
+			}
+			p.lastSpread = spread
+		}
+		p.left = p.window(spread / mean)
+		p.counts.reset()
+	}
+	p.share.set(p.cache, int64(len(p.counts.objects))*indexBytes)
+}
+
+// profile returns the mean and standard deviation of the window's samples.
+func (p *macsc) profile() (mean, spread float64) {
+	p.sorted = p.sorted[:0]
+	for _, object := range p.counts.objects {
+		if n := p.counts.requests[object]; n > 1 { // most have one request, and need no sorting
+			p.sorted = append(p.sorted, n)
+		}
+	}
+	slices.Sort(p.sorted)
+	var samples, sum, squares int64
+	for rank := range p.counts.objects {
+		n, offset := int64(1), int64(rank+1)/2*int64(rank%2*2-1)
+		if rank < len(p.sorted) {
+			n = int64(p.sorted[len(p.sorted)-1-rank])
+		}
+		samples, sum, squares = samples+n, sum+n*offset, squares+n*offset*offset
+	}
+	centre := float64(sum) / float64(samples)
+	middle := (len(p.counts.objects) + 1) / 2
+	return float64(middle) + centre, math.Sqrt(max(float64(squares)/float64(samples)-float64(centre*centre), 0))
+}

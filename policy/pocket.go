@@ -1,0 +1,3 @@
+package policy
+
+var pocketPolicy = definition{name: "pocket", build: lruPolicy.build}

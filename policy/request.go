@@ -1,0 +1,66 @@
+// Package policy simulates caches under replacement policies. It holds no
+// content, and knows no files or HTTP: a cache is told of requests for numbered
+// objects, and says which of them it would have held.
+//
+// [Parse] a policy, make a cache with [Spec.New], and pass each request to [Cache.Access].
+package policy
+
+import "time"
+
+// A Request is one use of an object. Object and Size are always read; the other
+// fields only by policies whose [Spec.Needs] includes the name beside them.
+type Request struct {
+	// Object numbers the object. Number from 0 upward: a cache keeps 4 bytes for each, up to the largest.
+	Object uint32
+	// Size is the bytes that storing it takes.
+	Size int64
+
+	// Time is in microseconds since 1970 and must not decrease. NeedsTime.
+	Time int64
+
+	// Host numbers the object's host, from 0 upward. NeedsHost.
+	Host uint32
+	// Day numbers the local calendar day. NeedsHost.
+	Day int32
+
+	// Connect and Transfer are how long this request took to open a connection, and
+	// from then to its last byte; 0 if it was not measured. NeedsTiming.
+	Connect, Transfer time.Duration
+	// Latency is how long a miss would take. NeedsTiming.
+	Latency time.Duration
+
+	// Kind says what the object is. NeedsKind.
+	Kind Kind
+
+	// NextIn counts the requests from this one to the next for the object: 1 if
+	// it comes directly after, 0 if there is none. NeedsFuture.
+	NextIn int64
+	// Later counts all later requests for the object. NeedsFuture.
+	Later int64
+}
+
+// Kind is a set of facts about an object.
+type Kind uint8
+
+const (
+	// Page is a tab's own document.
+	Page Kind = 1 << iota
+	// Media is audio or video.
+	Media
+	// Unusable is a response that may be stored, but can be neither served again nor revalidated.
+	Unusable
+)
+
+// Needs is a set of the optional fields of a [Request].
+type Needs uint8
+
+// The groups of fields.
+const (
+	NeedsTime Needs = 1 << iota
+	NeedsHost
+	NeedsTiming
+	NeedsKind
+	NeedsFuture
+)
+
+const microsPerSecond = int64(time.Second / time.Microsecond)

@@ -1,0 +1,80 @@
+package policy
+
+import "pocketcache/internal/order"
+
+// Unlike the authors' code, this stores an object larger than the small queue,
+// which stretches to hold it: in a small cache that is an ordinary object.
+var s3FIFOPolicy = definition{
+	name: "s3-fifo",
+	idea: "Newcomers pass through a small FIFO; those hit there, or returning as ghosts, enter a main FIFO with second chances. " +
+		"Stores every newcomer. Ghosts cover as many bytes as the main queue.",
+	source: "Yang, Zhang, Qiu, Yue and Rashmi, SOSP 2023",
+	params: []param{
+		wholeParam("small", 10, 1, 99, "percent of the capacity for the small queue"),
+		wholeParam("promote", 2, 1, s3MaxHits, "hits in the small queue that earn a place in the main one"),
+	},
+	entryBytes: linkBytes + 1,
+	build: func(c *Cache, a args) rule {
+		mainQuota := c.capacity - c.capacity*a.whole("small")/100
+		return &s3FIFO{segments: segments{Cache: c}, mainQuota: mainQuota, promote: uint8(a.whole("promote"))}
+	},
+}
+
+const s3MaxHits = 3
+
+const (
+	smallQueue segment = iota
+	mainQueue
+	ghostQueue
+)
+
+type s3FIFO struct {
+	segments
+	mainQuota int64
+	promote   uint8
+	hits      order.Column[uint8]
+}
+
+func (p *s3FIFO) hit(s slot, _ *Request) { p.hits[s] = min(p.hits[s]+1, s3MaxHits) }
+
+func (p *s3FIFO) store(r *Request, cost int64) {
+	to := smallQueue
+	if ghost := p.ghost(r.Object); ghost != none {
+		p.dropGhost(ghost)
+		to = mainQueue
+	}
+	for p.lacks(cost) {
+		p.evict()
+	}
+	s := p.insert(r, cost)
+	p.hits.Set(s, 0)
+	p.push(to, s)
+}
+
+func (p *s3FIFO) evict() {
+	for {
+		s := p.oldest(smallQueue)
+		switch {
+		case s == none || p.bytes[mainQueue] > p.mainQuota:
+			p.evictMain()
+			return
+		case p.hits[s] < p.promote:
+			p.haunt(s, ghostQueue)
+			for p.bytes[ghostQueue] > p.mainQuota || p.ghostsCrowd() {
+				p.dropGhost(p.oldest(ghostQueue))
+			}
+			return
+		}
+		p.hits[s] = 0
+		p.move(s, mainQueue)
+	}
+}
+
+func (p *s3FIFO) evictMain() {
+	s := p.oldest(mainQueue)
+	for ; p.hits[s] > 0; s = p.oldest(mainQueue) {
+		p.hits[s]--
+		p.move(s, mainQueue)
+	}
+	p.drop(s)
+}

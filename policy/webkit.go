@@ -1,0 +1,67 @@
+package policy
+
+import (
+	"math/rand/v2"
+
+	"pocketcache/internal/order"
+)
+
+// WebKit runs one pass and may stay above its capacity. Here passes repeat until
+// the cache fits, and a pass that draws no victim takes the object of least worth.
+var webkitPolicy = definition{
+	name: "webkit",
+	idea: "When full, deletes each object at random, with a chance that falls from a third " +
+		"the more of its life lies before its last use. Follows the seed.",
+	source:     "WebKit's NetworkCacheStorage.cpp",
+	needs:      NeedsTime,
+	entryBytes: 2 * wordBytes,
+	build: func(c *Cache, _ args) rule {
+		return &webkit{Cache: c, random: rand.New(rand.NewPCG(c.options.Seed, 0))}
+	},
+}
+
+const (
+	webkitMaxChance  = 0.33
+	webkitWorthScale = 1.1
+)
+
+type webkit struct {
+	*Cache
+	random  *rand.Rand
+	objects order.Column[webkitObject]
+}
+
+type webkitObject struct {
+	created, lastRead int64
+	held              bool
+}
+
+func (p *webkit) hit(s slot, r *Request) { p.objects[s].lastRead = r.Time }
+
+// store leaves eviction to the cache, so the newcomer is in the draw.
+func (p *webkit) store(r *Request, cost int64) {
+	p.objects.Set(p.insert(r, cost), webkitObject{r.Time, r.Time, true})
+}
+
+func (p *webkit) evict() {
+	before, weakest, leastWorth := p.held, none, 0.0
+	for i, o := range p.objects {
+		if !o.held {
+			continue
+		}
+		worth := float64(o.lastRead-o.created) / float64(max(p.now-o.created, 1))
+		if weakest == none || worth < leastWorth {
+			weakest, leastWorth = slot(i), worth
+		}
+		if p.random.Float64() < webkitMaxChance*(1-float64(webkitWorthScale*worth)) {
+			p.remove(slot(i))
+			p.discard(slot(i))
+		}
+	}
+	if p.held == before {
+		p.remove(weakest)
+		p.discard(weakest)
+	}
+}
+
+func (p *webkit) remove(s slot) { p.objects[s].held = false }
