@@ -101,11 +101,11 @@ func (c *Cache) Pass(r *Request) {
 	c.clock++
 	c.now = r.Time
 	if c.observer != nil {
-		c.observe(r)
+		c.notify(r)
 	}
 }
 
-func (c *Cache) observe(r *Request) {
+func (c *Cache) notify(r *Request) {
 	c.observer.observe(r)
 	c.shrink(c.stats.Evictions)
 }

@@ -41,11 +41,11 @@ func Usage(err error) error {
 	return usageError{err}
 }
 
-// Exit codes.
 const (
-	exitFailure     = 1
-	exitUsage       = 2
-	exitInterrupted = 130
+	exitFailure = 1
+	exitUsage   = 2
+	// ExitInterrupted is the exit code after Ctrl-C, as shells report it.
+	ExitInterrupted = 130
 )
 
 // Run runs the app and returns its exit code, having printed any error.
@@ -73,7 +73,7 @@ func Run(ctx context.Context, app *cli.App, args []string) int {
 		return 0
 	case errors.Is(err, context.Canceled):
 		_, _ = fmt.Fprintf(stderr, "%s: interrupted\n", app.Name)
-		return exitInterrupted
+		return ExitInterrupted
 	}
 	_, _ = fmt.Fprintf(stderr, "%s: %v\n", app.Name, err)
 	if errors.As(err, new(usageError)) {

@@ -1,0 +1,64 @@
+package main
+
+import (
+	"errors"
+	"slices"
+	"strconv"
+
+	"github.com/urfave/cli/v2"
+
+	"pocketcache/internal/budget"
+	"pocketcache/internal/bytesize"
+	"pocketcache/internal/report"
+	"pocketcache/internal/study"
+)
+
+var budgetFormats = formats{"table": report.BudgetText, "json": report.BudgetJSON}
+
+func budgetCommand() *cli.Command {
+	return &cli.Command{
+		Name:      "budget",
+		Usage:     "say how much cache is enough, and which policy to run",
+		ArgsUsage: "TRACE...",
+		Description: `Finds each person's smallest cache that gets the target share of what an
+unlimited cache would save, and sums it up over the people.
+
+Examples:
+  replay budget exports/
+  replay budget exports/ --metric bytes --target 80% --html report.html
+  replay budget exports/ --device galaxy-ace --size 512KiB`,
+		Flags: slices.Concat(modelFlags(study.BudgetPolicies), inputFlags(), []cli.Flag{
+			budgetFormats.flag(),
+			&cli.StringFlag{Name: "target", Value: "90%", Usage: "`SHARE` of an unlimited cache's savings to reach"},
+			&cli.StringFlag{Name: "metric", Value: "hits", Usage: "`WHAT` to save: hits, bytes or time"},
+			&cli.StringFlag{Name: "size", Aliases: []string{"s"}, Usage: "also name the best policy at this `SIZE`"},
+			&cli.StringFlag{Name: "steps", Value: "8", Usage: "try `N` sizes per doubling"},
+		}),
+		Action: func(c *cli.Context) error {
+			e := newExperiment(c, budgetFormats)
+			f, r := &e.flagReader, e.request
+			r.DefaultPolicies, r.Question = study.BudgetPolicies, &budget.Question{Size: r.Device.Budget}
+			read(f, "target", c.String("target"), &r.Question.Target, budget.ParseTarget)
+			read(f, "metric", c.String("metric"), &r.Question.Metric, budget.ParseMetric)
+			read(f, "size", c.String("size"), &r.Question.Size, parseBudget)
+			read(f, "steps", c.String("steps"), &r.GridSteps, parseSteps)
+			return e.onFiles()
+		},
+	}
+}
+
+func parseBudget(text string) (int64, error) {
+	bytes, err := bytesize.Parse(text)
+	if err == nil && bytes == 0 {
+		err = errors.New("give a size above 0")
+	}
+	return bytes, err
+}
+
+func parseSteps(text string) (int, error) {
+	steps, err := strconv.Atoi(text)
+	if err != nil || steps < 1 || steps > 256 {
+		return 0, errors.New("give a whole number from 1 to 256")
+	}
+	return steps, nil
+}

@@ -1,0 +1,53 @@
+package main
+
+import (
+	"errors"
+	"slices"
+
+	"github.com/urfave/cli/v2"
+
+	"pocketcache/internal/command"
+	"pocketcache/internal/report"
+	"pocketcache/internal/sim"
+	"pocketcache/internal/study"
+)
+
+var runFormats = formats{"table": report.RunTable, "json": report.RunJSON, "csv": report.RunCSV}
+
+func runCommand() *cli.Command {
+	return &cli.Command{
+		Name:      "run",
+		Usage:     "compare policies at several sizes",
+		ArgsUsage: "TRACE...",
+		Description: `A TRACE is a file, a folder, or - for standard input. With no flags this is
+the HP paper's experiment, with a cache for each user.
+
+Examples:
+  replay run recording.db
+  replay run bu.tar.gz --policy lru,hp:evict=10,pocket --size 16KiB..1MiB
+  replay run site.har --browser safari --html report.html
+  replay run access.log --shared --size 20%,inf --output csv`,
+		Flags:  slices.Concat(runFlags(), inputFlags()),
+		Action: func(c *cli.Context) error { return newRun(c).onFiles() },
+	}
+}
+
+func runFlags() []cli.Flag {
+	return append(modelFlags(study.PaperPolicies), runFormats.flag(),
+		&cli.StringSliceFlag{Name: "size", Aliases: []string{"s"},
+			Usage: "`S,...` such as 4096, 512KiB, 1MB, 20%, inf, 4KiB..8MiB", DefaultText: study.PaperSizes},
+		&cli.BoolFlag{Name: "per-user", Usage: "also give each user's results", DisableDefaultText: true},
+		&cli.StringFlag{Name: "decisions", Usage: "write each request's outcome to the CSV `FILE`; takes one policy and size"},
+	)
+}
+
+func newRun(c *cli.Context) *experiment {
+	e := newExperiment(c, runFormats)
+	r := e.request
+	r.DefaultPolicies, r.PerUser = study.PaperPolicies, c.Bool("per-user")
+	read(&e.flagReader, "size", e.list("size"), &r.Sizes, sim.ParseSizes)
+	if e.err == nil && c.String("decisions") != "" && (len(r.Policies) != 1 || len(r.Sizes) != 1) {
+		e.err = command.Usage(errors.New("--decisions takes one policy and one size, as in --policy lru --size 1MiB"))
+	}
+	return e
+}

@@ -1,0 +1,74 @@
+package report
+
+import (
+	"io"
+	"slices"
+	"strings"
+	"unicode/utf8"
+)
+
+const pageWidth = 80
+
+// A page is text for an 80-column terminal.
+type page struct{ strings.Builder }
+
+func (p *page) writeTo(w io.Writer) error {
+	_, err := io.WriteString(w, p.String())
+	return err
+}
+
+func (p *page) blank() { p.WriteByte('\n') }
+
+// say wraps each paragraph at the page's width.
+func (p *page) say(paragraphs ...string) {
+	for _, text := range paragraphs {
+		p.indented("", text)
+	}
+}
+
+func (p *page) indented(indent, text string) {
+	line := indent
+	for word := range strings.FieldsSeq(text) {
+		if line != indent && width(line)+1+width(word) > pageWidth {
+			p.WriteString(line + "\n")
+			line = indent
+		}
+		if line != indent {
+			line += " "
+		}
+		line += word
+	}
+	p.WriteString(line + "\n")
+}
+
+// table aligns the first column left and the others right, with at least gap
+// spaces before each. Columns that don't fit continue below, beside the first again.
+func (p *page) table(gap int, rows [][]string) {
+	widths := make([]int, len(rows[0]))
+	for _, row := range rows {
+		for column, cell := range row {
+			widths[column] = max(widths[column], width(cell))
+		}
+	}
+	for from := 1; from < len(widths); {
+		to, used := from+1, widths[0]+gap+widths[from]
+		for ; to < len(widths) && used+gap+widths[to] <= pageWidth; to++ {
+			used += gap + widths[to]
+		}
+		if from > 1 {
+			p.blank()
+		}
+		for _, row := range rows {
+			line := row[0] + strings.Repeat(" ", widths[0]-width(row[0]))
+			for column := from; column < to; column++ {
+				line += strings.Repeat(" ", gap+widths[column]-width(row[column])) + row[column]
+			}
+			p.WriteString(strings.TrimRight(line, " ") + "\n")
+		}
+		from = to
+	}
+}
+
+func width(text string) int { return utf8.RuneCountInString(text) }
+
+func row(label string, cells []string) []string { return slices.Concat([]string{label}, cells) }

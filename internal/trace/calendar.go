@@ -1,0 +1,73 @@
+package trace
+
+import "time"
+
+// A Calendar tells the day of each of a trace's requests. It is not safe for concurrent use.
+type Calendar struct {
+	trace *Trace
+	zone  *time.Location
+	// The zone's offset holds in [from, until), in seconds since 1970.
+	offset, from, until int64
+}
+
+// Calendar returns days in the given zone or, if that is nil, in each request's own, or else in UTC.
+func (t *Trace) Calendar(zone *time.Location) *Calendar { return &Calendar{trace: t, zone: zone} }
+
+// Day returns the days from 1 January 1970 to request i's local date.
+func (c *Calendar) Day(i int) int32 {
+	seconds := floorDiv(c.trace.Time[i], 1e6)
+	switch {
+	case c.zone != nil:
+		if seconds < c.from || seconds >= c.until {
+			c.findOffset(seconds)
+		}
+		seconds += c.offset
+	case c.trace.UTCOffset != nil:
+		seconds += int64(c.trace.UTCOffset[i])
+	}
+	return int32(floorDiv(seconds, 24*60*60))
+}
+
+func (c *Calendar) findOffset(seconds int64) {
+	local := time.Unix(seconds, 0).In(c.zone)
+	_, offset := local.Zone()
+	from, until := local.ZoneBounds()
+	if until.IsZero() {
+		until = local.AddDate(1, 0, 0)
+	}
+	c.offset, c.from, c.until = int64(offset), from.Unix(), until.Unix()
+}
+
+func floorDiv(n, by int64) int64 {
+	if n < 0 {
+		n -= by - 1
+	}
+	return n / by
+}
+
+// HostOf returns request i's host, or [NoHost].
+func (t *Trace) HostOf(i int) uint32 {
+	if t.ObjectHost == nil {
+		return NoHost
+	}
+	return t.ObjectHost[t.Object[i]]
+}
+
+// RowsByUser returns each user's requests in order. For a trace of one user, that user's are nil, meaning all.
+func (t *Trace) RowsByUser() [][]int32 {
+	rows := make([][]int32, len(t.Users))
+	if t.User == nil {
+		return rows
+	}
+	counts, all := make([]int, len(rows)), make([]int32, t.Len())
+	for _, user := range t.User {
+		counts[user]++
+	}
+	for user, n := range counts {
+		rows[user], all = all[:0:n], all[n:]
+	}
+	for i, user := range t.User {
+		rows[user] = append(rows[user], int32(i))
+	}
+	return rows
+}
