@@ -9,8 +9,7 @@ import (
 // A Selection names requests to forget. The zero value is all of them.
 type Selection struct {
 	Period
-	// IDs, if there are any, narrow it to requests whose Host, TopSite or FrameSite is among them.
-	IDs []ID
+	Only func(*Record) bool // if set, narrows the selection
 }
 
 // Holds reports whether the request is selected.
@@ -18,7 +17,7 @@ func (s Selection) Holds(r *Record) bool {
 	if from, to := s.micros(); r.Start < from || r.Start >= to {
 		return false
 	}
-	return len(s.IDs) == 0 || slices.ContainsFunc(s.IDs, func(id ID) bool { return id == r.Host || id == r.TopSite || id == r.FrameSite })
+	return s.Only == nil || s.Only(r)
 }
 
 // Forget erases requests from the file and from its log, and returns how many.
@@ -76,7 +75,7 @@ func (c *connection) forget(selection Selection) (int64, error) {
 			return 0, err
 		}
 	}
-	if from, to := selection.micros(); len(selection.IDs) == 0 {
+	if from, to := selection.micros(); selection.Only == nil {
 		const emptyRuns = "DELETE FROM runs WHERE start_us >= ? AND end_us < ? AND id NOT IN (SELECT run FROM requests)"
 		if err := c.exec(emptyRuns, from, to); err != nil {
 			return 0, err

@@ -28,8 +28,10 @@ type Writer struct {
 	conn      *connection
 	insert    *sql.Stmt
 	arguments [rowLength]any
-	writing   bool          // a transaction is open
-	runs      map[*Run]bool // whether each has been committed
+	writing   bool // a transaction is open
+	runs      []*Run
+	committed map[*Run]Run  // each run as the file has it
+	used      map[*Run]bool // the runs that this transaction adds to
 }
 
 // Create starts a new file of converted or generated requests. It appears at
@@ -120,7 +122,7 @@ func (c *connection) initialise(h header) error {
 
 func (w *Writer) ready(err error) (*Writer, error) {
 	if err == nil {
-		w.runs = map[*Run]bool{}
+		w.committed, w.used = map[*Run]Run{}, map[*Run]bool{}
 		w.insert, err = w.conn.PrepareContext(context.Background(), "INSERT INTO requests ("+rowColumns+") VALUES "+placeholders(rowLength))
 	}
 	if err != nil {
@@ -137,7 +139,7 @@ func (w *Writer) AddRun(run Run) *Run {
 }
 
 func (w *Writer) keepRun(run Run) *Run {
-	w.runs[&run] = false
+	w.runs = append(w.runs, &run)
 	return &run
 }
 
@@ -148,10 +150,11 @@ func (w *Writer) add(serial int64, run *Run, record *Record) error {
 	if err := w.begin(); err != nil {
 		return w.fail(err)
 	}
-	if run.id == 0 {
+	if !w.used[run] { // saved anew, since Forget may have removed it
 		if err := w.saveRun(run); err != nil {
 			return w.fail(err)
 		}
+		w.used[run] = true
 	}
 	for i, value := range record.row(serial, run.id) {
 		if value == Unknown {
@@ -186,10 +189,9 @@ func (w *Writer) fail(err error) error {
 	}
 	_ = w.conn.exec("ROLLBACK") // fails if SQLite has already rolled back
 	w.writing = false
-	for run, committed := range w.runs {
-		if !committed {
-			run.id = 0
-		}
+	clear(w.used)
+	for _, run := range w.runs {
+		run.id = w.committed[run].id
 	}
 	return named(w.path, err)
 }
@@ -199,7 +201,10 @@ func (w *Writer) Commit() error {
 	if err := w.begin(); err != nil {
 		return w.fail(err)
 	}
-	for run := range w.runs {
+	for _, run := range w.runs {
+		if *run == w.committed[run] {
+			continue
+		}
 		if err := w.saveRun(run); err != nil {
 			return w.fail(err)
 		}
@@ -208,8 +213,9 @@ func (w *Writer) Commit() error {
 		return w.fail(err)
 	}
 	w.writing = false
-	for run := range w.runs {
-		w.runs[run] = true
+	clear(w.used)
+	for _, run := range w.runs {
+		w.committed[run] = *run
 	}
 	return nil
 }

@@ -1,0 +1,174 @@
+// Package capture records a browser's requests, anonymised, into a recording.
+// docs/capture.md is its manual.
+package capture
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"net/url"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"pocketcache/db"
+	"pocketcache/internal/anon"
+	"pocketcache/internal/chromium"
+	"pocketcache/internal/command"
+	"pocketcache/internal/home"
+	"pocketcache/internal/tour"
+)
+
+const defaultPageTimeout = 30 * time.Second
+
+// Options say what to record, and where. The zero value opens a window and records until it is closed.
+type Options struct {
+	Home      string // the folder of the key and the profile; by default in the user's config directory
+	Recording string // by default in Home
+
+	BrowserPath  string
+	BrowserFlags []string
+	Headless     bool
+	Mobile       bool   // pose as a phone
+	Attach       string // the debugging address of a running browser, to record instead of starting one
+
+	Open        string        // a URL to start at
+	Tour        string        // a file of URLs to visit; its end ends the recording
+	PageTimeout time.Duration // how long a tour waits for a page; by default 30 seconds
+	Duration    time.Duration // 0 for no limit
+
+	// Consent is asked once for each home, before anything is recorded. Without it, consent must have been given already.
+	Consent func() error
+	// Notify and Progress are called one at a time, and a slow call holds nothing up.
+	// Notify gets sentences for the user, which never hold a URL.
+	Notify   func(string)
+	Progress func(Status)
+}
+
+// A Status describes the recording made by one call of [Record].
+type Status struct {
+	Recording string
+	Requests  int64 // stored
+	Sites     int   // in the address bar
+	Recorded  time.Duration
+	Lost      int64 // requests, events and gaps, as in [db.Run]
+	Paused    bool
+	Trouble   string // why requests can't be stored just now
+}
+
+// Record records until the browser is closed, the tour or duration is over, or
+// the context ends, none of which is an error. The Status is zero if it never began.
+func Record(ctx context.Context, options Options) (Status, error) {
+	p, err := newPlan(options)
+	if err != nil {
+		return Status{}, err
+	}
+	release, err := p.home.Claim()
+	if err != nil {
+		return Status{}, err
+	}
+	defer release()
+	if err := p.askConsent(); err != nil {
+		return Status{}, err
+	}
+	if p.key, err = p.home.KeyFor(p.Recording); err != nil {
+		return Status{}, err
+	}
+	return p.record(ctx)
+}
+
+// A plan is options that have been checked and completed.
+type plan struct {
+	Options
+	home     home.Home
+	key      anon.Key
+	traits   db.Traits
+	endpoint *url.URL
+	steps    []tour.Step
+}
+
+func newPlan(options Options) (p *plan, err error) {
+	p = &plan{Options: options}
+	if err := p.check(); err != nil {
+		return nil, command.Usage(err)
+	}
+	p.PageTimeout = cmp.Or(p.PageTimeout, defaultPageTimeout)
+	if p.home, err = home.Find(p.Home); err != nil {
+		return nil, err
+	}
+	if p.Recording, err = filepath.Abs(cmp.Or(p.Recording, p.home.Recording())); err != nil {
+		return nil, err
+	}
+	if p.Tour != "" {
+		if p.steps, err = tour.Load(p.Tour); err != nil {
+			return nil, err
+		}
+	}
+	if p.Attach != "" {
+		p.endpoint, err = chromium.ParseEndpoint(p.Attach)
+		return p, command.Usage(err)
+	}
+	p.BrowserPath, err = chromium.Find(p.BrowserPath)
+	return p, err
+}
+
+func (o *Options) check() error {
+	switch {
+	case o.Duration < 0 || o.PageTimeout < 0:
+		return errors.New("--duration and --page-timeout can't be negative")
+	case o.Open != "" && o.Tour != "":
+		return errors.New("--open and --tour both say where to start: give one")
+	case o.Attach != "" && (o.Headless || o.Mobile || o.BrowserPath != "" || len(o.BrowserFlags) > 0):
+		return errors.New("--attach leaves a browser as it is, so it can't go with --headless, --mobile, --browser-path or browser flags")
+	}
+	for _, flag := range o.BrowserFlags {
+		switch name, _, _ := strings.Cut(strings.TrimLeft(flag, "-"), "="); {
+		case !strings.HasPrefix(flag, "-"):
+			return errors.New("only the browser's flags may follow the options, each as --name=value: give a page to start at with --open")
+		case name == "incognito" || name == "inprivate" || name == "guest":
+			return fmt.Errorf("private windows are never recorded: leave out --%s", name)
+		}
+	}
+	if o.Open != "" {
+		if err := tour.CheckURL(o.Open); err != nil {
+			return fmt.Errorf("--open: %w", err)
+		}
+	}
+	return nil
+}
+
+func (p *plan) askConsent() error {
+	settings, err := p.home.Settings()
+	switch {
+	case err != nil || settings.Consented:
+		return err
+	case p.Consent == nil:
+		return errors.New("nobody has agreed to recording in this home")
+	}
+	if err := p.Consent(); err != nil {
+		return err
+	}
+	_, err = p.home.Save(func(s *home.Settings) { s.Consented = true })
+	return err
+}
+
+func (p *plan) record(ctx context.Context) (Status, error) {
+	out := newReporter(p.Notify, p.Progress)
+	defer out.close()
+	s, err := openStore(p, out)
+	if err != nil {
+		return Status{}, err
+	}
+	r := &recorder{plan: p, store: s, out: out, guide: tour.Guide{Steps: p.steps, PageTimeout: p.PageTimeout, Notify: out.notify}}
+	if p.endpoint != nil {
+		err = r.attach(ctx)
+	} else {
+		err = r.launch(ctx)
+	}
+	if err == nil && len(p.steps) > 0 && r.guide.Failed == len(p.steps) {
+		err = errors.New("no page of the tour loaded: check its addresses and the network")
+	}
+	status, closeErr := s.close()
+	return status, errors.Join(err, closeErr)
+}

@@ -1,0 +1,60 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"os"
+	"slices"
+
+	"github.com/urfave/cli/v2"
+
+	"pocketcache/db"
+	"pocketcache/internal/bytesize"
+	"pocketcache/internal/command"
+	"pocketcache/internal/journal"
+)
+
+const defaultExport = "pocketcache-export.db"
+
+func exportCommand() *cli.Command {
+	return &cli.Command{
+		Name:      "export",
+		Usage:     "write the one file to send",
+		ArgsUsage: "[FILE]",
+		Description: `Codes become serial numbers, dates move back by a secret number of weeks, and
+sizes and header times are rounded. FILE is ` + defaultExport + ` by default.
+
+Examples:
+  capture export
+  capture export week2.db --from 2026-03-09`,
+		Flags: slices.Concat([]cli.Flag{homeFlag(), dbFlag()}, periodFlags(), []cli.Flag{
+			&cli.BoolFlag{Name: "exact", Usage: "keep exact sizes and header times, which can identify public sites", DisableDefaultText: true},
+		}),
+		Action: export,
+	}
+}
+
+func export(c *cli.Context) error {
+	if c.NArg() > 1 {
+		return command.Usage(errors.New("name only the file to write; the recording goes in --db"))
+	}
+	within, err := period(c)
+	if err != nil {
+		return err
+	}
+	_, recording, err := locateExisting(c)
+	if err != nil {
+		return err
+	}
+	path := cmp.Or(c.Args().First(), defaultExport)
+	count, err := db.Export(recording, path, db.ExportOptions{Period: within, Exact: c.Bool("exact")})
+	if err != nil {
+		return err
+	}
+	file, err := os.Stat(path)
+	if err != nil {
+		return err
+	}
+	return say(c, "Wrote %s to %s (%s).\nThis is the only file to send. 'capture show' with its name displays what it holds.",
+		journal.Count(count, "request"), path, bytesize.Format(file.Size()))
+}

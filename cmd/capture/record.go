@@ -1,0 +1,87 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os/signal"
+
+	"github.com/urfave/cli/v2"
+
+	"pocketcache/capture"
+)
+
+const consentText = `pocketcache records the requests that this browser makes, to study caching.
+
+  Kept:  for each request its time, size, status and caching rules, and codes
+         that stand for its address and site. The codes are made with a secret
+         key that stays on this computer.
+  Never: addresses, site names, cookies, titles, what you type or what pages
+         say. Nothing from private windows.
+
+Nothing is sent anywhere: you decide later whether to share an export. Its times
+show when you were browsing, and patterns of sizes can hint at well-known sites.
+At any time you can use 'capture pause', 'exclude', 'show' and 'forget'.
+`
+
+func recordCommand() *cli.Command {
+	return &cli.Command{
+		Name:      "record",
+		Usage:     "open a browser and record its requests until it is closed",
+		ArgsUsage: "[-- BROWSER_FLAGS...]",
+		Description: `Closing the window or Ctrl-C ends the recording, and the next run adds to it.
+
+Examples:
+  capture record
+  capture record --mobile --open https://example.com/
+  capture record --headless --yes --tour pages.txt -- --disk-cache-size=4194304
+  capture record --attach http://127.0.0.1:9222`,
+		Flags: []cli.Flag{
+			homeFlag(), dbFlag(),
+			&cli.StringFlag{Name: "open", Usage: "start at this `URL`"},
+			&cli.DurationFlag{Name: "duration", Usage: "end after this `TIME`, such as 90s or 8h", DefaultText: "no limit"},
+			&cli.BoolFlag{Name: "headless", Usage: "show no window", DisableDefaultText: true},
+			&cli.BoolFlag{Name: "yes", Usage: "agree to recording without being asked", DisableDefaultText: true},
+			&cli.BoolFlag{Name: "mobile", Usage: "pose as a phone, so that sites send their mobile pages", DisableDefaultText: true},
+			&cli.StringFlag{Name: "tour", Usage: "visit the pages in `FILE` and end; each line is a URL and a time to stay"},
+			&cli.DurationFlag{Name: "page-timeout", Usage: "the `TIME` after which a tour gives up on a page", DefaultText: "30s"},
+			&cli.StringFlag{Name: "attach", Usage: "record the running browser whose debugging port is at `URL`"},
+			browserPathFlag(),
+		},
+		Action: record,
+	}
+}
+
+func record(c *cli.Context) error {
+	return runRecorder(c, capture.Record, capture.Options{
+		Home: c.String("home"), Recording: c.String("db"),
+		Headless: c.Bool("headless"), Mobile: c.Bool("mobile"), Attach: c.String("attach"),
+		Open: c.String("open"), Tour: c.String("tour"), PageTimeout: c.Duration("page-timeout"), Duration: c.Duration("duration"),
+		Consent: func() error { return consent(c) },
+	})
+}
+
+func consent(c *cli.Context) error {
+	_, _ = fmt.Fprint(c.App.ErrWriter, consentText+"\n")
+	if c.Bool("yes") {
+		return nil
+	}
+	agreed, err := confirm(c, "Start recording?")
+	if err == nil && !agreed {
+		err = errors.New("nothing was recorded, since you did not agree")
+	}
+	return err
+}
+
+func runRecorder(c *cli.Context, run func(context.Context, capture.Options) (capture.Status, error), options capture.Options) error {
+	signal.Ignore(ignoredSignals...)
+	line := newStatusLine(c.App.ErrWriter)
+	options.BrowserPath, options.BrowserFlags = c.String("browser-path"), c.Args().Slice()
+	options.Notify, options.Progress = line.notify, line.update
+	status, err := run(c.Context, options)
+	line.clear()
+	if status.Recording != "" {
+		_ = say(c, "Recorded %s.", describe(status)) // the terminal may have closed, which is no failure
+	}
+	return err
+}

@@ -1,0 +1,9 @@
+package main
+
+import (
+	"os"
+	"syscall"
+)
+
+// ignoredSignals is not empty, which would mean all of them.
+var ignoredSignals = []os.Signal{syscall.SIGPIPE}

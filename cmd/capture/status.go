@@ -1,0 +1,58 @@
+package main
+
+import (
+	"errors"
+	"io/fs"
+
+	"github.com/urfave/cli/v2"
+
+	"pocketcache/internal/home"
+	"pocketcache/internal/journal"
+)
+
+func statusCommand() *cli.Command {
+	return &cli.Command{
+		Name:   "status",
+		Usage:  "say whether a recorder runs, and what it has recorded day by day",
+		Flags:  []cli.Flag{homeFlag(), dbFlag()},
+		Before: noArguments,
+		Action: status,
+	}
+}
+
+func status(c *cli.Context) error {
+	h, path, err := locate(c)
+	if err != nil {
+		return err
+	}
+	settings, err := h.Settings()
+	if err != nil {
+		return err
+	}
+	summary, err := journal.Summarise(path)
+	missing := errors.Is(err, fs.ErrNotExist) && !c.IsSet("db")
+	if err != nil && !missing {
+		return err
+	}
+	if err := say(c, "Recorder:  %s\nExcluded:  %s", state(h, settings), journal.Count(int64(len(settings.Excluded)), "site")); err != nil {
+		return err
+	}
+	if missing {
+		return say(c, "Recording: none yet at %s; 'capture record' starts it", path)
+	}
+	return summary.Write(c.App.Writer, h.Running())
+}
+
+func state(h home.Home, settings home.Settings) string {
+	text := "not running"
+	if h.Running() {
+		text = "running"
+	}
+	if settings.Paused {
+		text += ", paused until 'capture resume'"
+	}
+	if live, _ := h.Live(); live.Trouble != "" {
+		text += ", NOT SAVING: " + live.Trouble
+	}
+	return text
+}

@@ -1,0 +1,150 @@
+// Package home is a volunteer's folder: the key, the browser's profile, the
+// settings, and the files through which commands reach a running recorder.
+package home
+
+import (
+	"context"
+	"crypto/rand"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"runtime"
+	"strings"
+	"time"
+
+	"github.com/gofrs/flock"
+
+	"pocketcache/internal/anon"
+)
+
+// A Home is the path of the folder.
+type Home string
+
+// Find returns the given folder, or else the default one. It creates nothing.
+func Find(given string) (Home, error) {
+	if given == "" {
+		config, err := os.UserConfigDir()
+		if err != nil {
+			return "", fmt.Errorf("%w: name a folder with --home", err)
+		}
+		given = filepath.Join(config, "pocketcache")
+	}
+	absolute, err := filepath.Abs(given)
+	return Home(absolute), err
+}
+
+func (h Home) path(name string) string { return filepath.Join(string(h), name) }
+
+// Recording returns the path of the default recording.
+func (h Home) Recording() string { return h.path("recording.db") }
+
+// Profile returns the browser's user data folder.
+func (h Home) Profile() string { return h.path("profile") }
+
+// KeyPath returns the path of the secret key.
+func (h Home) KeyPath() string { return h.path("key") }
+
+// Make creates the folder if need be.
+func (h Home) Make() error {
+	if err := os.MkdirAll(string(h), 0o700); err != nil {
+		return fmt.Errorf("%w: name a folder that you can write to with --home", err)
+	}
+	return nil
+}
+
+// Key reads the secret key. If there is none, the error is an [fs.ErrNotExist].
+func (h Home) Key() (anon.Key, error) {
+	var key anon.Key
+	text, err := os.ReadFile(h.KeyPath())
+	if err != nil {
+		return key, err
+	}
+	secret, err := hex.DecodeString(strings.TrimSpace(string(text)))
+	if err != nil || len(secret) != len(key) {
+		return key, fmt.Errorf("%s: the key is damaged: restore it from a backup, or start afresh with another --home", h.KeyPath())
+	}
+	if file, err := os.Stat(h.KeyPath()); err == nil && file.Mode().Perm()&0o077 != 0 && runtime.GOOS != "windows" {
+		_ = os.Chmod(h.KeyPath(), 0o600) // as after a careless copy; a read-only home can't be mended
+	}
+	return anon.Key(secret), nil
+}
+
+// KeyFor returns the key, and makes one unless the recording or the exclusions depend on a missing one.
+func (h Home) KeyFor(recording string) (key anon.Key, err error) {
+	err = h.locked(func() error {
+		if key, err = h.Key(); !errors.Is(err, fs.ErrNotExist) {
+			return err
+		}
+		if file, err := os.Stat(recording); err == nil && file.Size() > 0 {
+			return fmt.Errorf("%s exists, but its key %s is missing: restore the key or name its folder with --home, or move the recording away to start a new one (it can still be exported and replayed)",
+				recording, h.KeyPath())
+		}
+		if settings, err := h.Settings(); err == nil && len(settings.Excluded) > 0 {
+			return fmt.Errorf("%s is missing, and the excluded sites can't be recognised without it: restore it, or run 'capture exclude --clear' and exclude them again", h.KeyPath())
+		}
+		rand.Read(key[:])
+		return replace(h.KeyPath(), []byte(hex.EncodeToString(key[:])+"\n"))
+	})
+	return key, err
+}
+
+// replace writes a file that only its owner can read, all or nothing.
+func replace(path string, content []byte) error {
+	file, err := os.CreateTemp(filepath.Dir(path), ".new-*")
+	if err != nil {
+		return err
+	}
+	defer os.Remove(file.Name())
+	_, err = file.Write(content)
+	if err = errors.Join(err, file.Sync(), file.Close()); err != nil {
+		return err
+	}
+	return os.Rename(file.Name(), path)
+}
+
+// locked keeps two commands from changing the key or the settings at once.
+func (h Home) locked(change func() error) error {
+	if err := h.Make(); err != nil {
+		return err
+	}
+	lock := flock.New(h.path("settings.lock"))
+	if err := lock.Lock(); err != nil {
+		return fmt.Errorf("%w: name a folder that you can write to with --home", err)
+	}
+	return errors.Join(change(), lock.Unlock())
+}
+
+const recorderLock = "recorder.lock"
+
+// Claim makes this process the home's only recorder, until release or its death.
+func (h Home) Claim() (release func(), err error) {
+	if err := h.Make(); err != nil {
+		return nil, err
+	}
+	// A short wait, since asking whether a recorder runs holds the lock for a moment.
+	ctx, cancel := context.WithTimeout(context.Background(), 500*time.Millisecond)
+	defer cancel()
+	lock := flock.New(h.path(recorderLock))
+	switch _, err := lock.TryLockContext(ctx, 20*time.Millisecond); {
+	case errors.Is(err, context.DeadlineExceeded):
+		return nil, fmt.Errorf("another recorder is using %s: see it with 'capture status', end it by closing its browser, or name another --home", h)
+	case err != nil:
+		return nil, fmt.Errorf("%w: name a folder that you can write to with --home", err)
+	}
+	_ = os.Remove(h.path(liveFile)) // a killed recorder's
+	return func() {
+		_ = os.Remove(h.path(liveFile)) // harmless if it stays
+		_ = lock.Unlock()               // the process's end does the same
+	}, nil
+}
+
+// Running reports whether a recorder has claimed the home.
+func (h Home) Running() bool {
+	lock := flock.New(h.path(recorderLock), flock.SetFlag(os.O_RDONLY))
+	defer lock.Close()
+	free, err := lock.TryRLock()
+	return err == nil && !free
+}

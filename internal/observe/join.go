@@ -1,0 +1,276 @@
+package observe
+
+import (
+	"cmp"
+	"math"
+	"strings"
+	"time"
+
+	"github.com/chromedp/cdproto/cdp"
+	"github.com/chromedp/cdproto/network"
+
+	"pocketcache/db"
+	"pocketcache/internal/headers"
+)
+
+// maxQueued bounds the lists of one request. Chromium follows at most 20 redirects.
+const maxQueued = 24
+
+// A request gathers the events of one request id, which may come through several
+// sessions. The network service's events name no hop, so they are matched by their order.
+type request struct {
+	hops     []*hop // not yet written
+	sent     []wireRequest
+	statuses []int64 // as the server sent them
+
+	session *session // of the latest event
+	touched time.Time
+	memory  bool // the renderer's cache serves it
+}
+
+type wireRequest struct {
+	digest  digest
+	caching db.Caching
+}
+
+// A hop is one record in the making.
+type hop struct {
+	db.Record
+	lineage  []*document
+	began    float64 // on the browser's monotonic clock
+	unwanted bool    // it began in a pause, or is not for the web
+	internal bool    // a redirect that the browser made up, as for HSTS
+	via      []db.ID // the hosts that redirected here
+
+	responded bool
+	hasWire   bool // the network service's events are due
+	vary      []uint64
+	body
+
+	ended   time.Time // zero until then
+	outcome outcome
+}
+
+// request returns the state of a request id, which it creates if need be.
+func (o *Observer) request(s *session, id network.RequestID) *request {
+	r := o.requests[id]
+	if r == nil {
+		o.makeRoom()
+		r = &request{}
+		o.requests[id] = r
+	}
+	r.session, r.touched = s, o.now
+	return r
+}
+
+// unfinished is request for an event that can't begin anything: it gives nil for one that was written.
+func (o *Observer) unfinished(s *session, id network.RequestID) *request {
+	if o.requests[id] == nil && o.finished.has(id) {
+		return nil
+	}
+	return o.request(s, id)
+}
+
+// current returns the hop that is under way, or nil.
+func (r *request) current() *hop {
+	if r == nil || len(r.hops) == 0 || !r.hops[len(r.hops)-1].ended.IsZero() {
+		return nil
+	}
+	return r.hops[len(r.hops)-1]
+}
+
+func (o *Observer) requested(s *session, event *requestEvent) {
+	if event.RequestID == "" || event.Request.URL == "" || event.WallTime <= 0 || s.root == nil {
+		o.Unreadable()
+		return
+	}
+	o.clockOffset = event.WallTime - event.Timestamp
+	if !isWeb(event.Request.URL) && event.Redirect == nil {
+		o.finished.add(event.RequestID)
+		return
+	}
+	r := o.request(s, event.RequestID)
+	before := r.current()
+	if before == nil && event.Redirect != nil {
+		before = o.joinLate(s, r, event.FrameID, event.Type, event.Redirect, event.Timestamp)
+	}
+	h := o.newHop(s, event)
+	switch {
+	case event.Redirect != nil:
+		o.readResponse(r, before, event.Redirect, event.RedirectHasWire)
+		o.end(before, redirected, event.Timestamp)
+		h.follow(before)
+	case before != nil && before.URL == h.URL && !before.responded:
+		return // announced twice, by a worker and by its owner
+	case before != nil:
+		o.end(before, cancelled, event.Timestamp)
+	}
+	r.hops = append(r.hops, h)
+	o.drain(event.RequestID, r, len(r.hops) > maxQueued)
+}
+
+// follow passes on to a hop what the one before it knew.
+func (h *hop) follow(before *hop) {
+	h.unwanted = h.unwanted || before.unwanted
+	if h.Flags&db.MainFrameDocument == 0 && len(before.via) < maxQueued {
+		h.via = append(append(h.via, before.via...), before.Host)
+	}
+}
+
+var resourceTypes = map[network.ResourceType]db.ResourceType{
+	network.ResourceTypeDocument: db.TypeDocument, network.ResourceTypeStylesheet: db.TypeStylesheet,
+	network.ResourceTypeScript: db.TypeScript, network.ResourceTypeImage: db.TypeImage, network.ResourceTypeFont: db.TypeFont,
+	network.ResourceTypeMedia: db.TypeMedia, network.ResourceTypeTextTrack: db.TypeMedia,
+	network.ResourceTypeFetch: db.TypeFetch, network.ResourceTypeXHR: db.TypeFetch,
+	network.ResourceTypePrefetch: db.TypePrefetch, network.ResourceTypePing: db.TypePing,
+	network.ResourceTypeCSPViolationReport: db.TypePing,
+	network.ResourceTypePreflight:          db.TypePreflight, network.ResourceTypeManifest: db.TypeManifest,
+}
+
+func (o *Observer) newHop(s *session, event *requestEvent) *hop {
+	url := event.Request.URL
+	place := o.hasher.Place(url)
+	h := &hop{Record: db.NewRecord(), began: event.Timestamp, unwanted: o.rules.Paused || !isWeb(url)}
+	h.URL, h.Host, h.URLLength = o.hasher.URL(url), place.Host, int64(len(headers.CacheURL(url)))
+	h.Start = micros(event.WallTime)
+	h.Method, h.Type, h.Flags = db.ParseMethod(event.Request.Method), resourceTypes[event.Type], headers.URLFlags(url)
+	h.Caching = headers.Caching(headers.List(event.Request.Headers), nil)
+
+	f := s.frame(event.FrameID, "")
+	switch {
+	case h.Type == db.TypeDocument && s.frames != nil:
+		o.placeDocument(h, f, place.Site, event.Request.Headers.get("Referer"))
+		return h
+	case h.Type == db.TypePrefetch && event.DocumentURL == url:
+		// A page fetched ahead of a visit is keyed as that visit will be.
+		h.lineage = []*document{{site: place.Site}}
+		for _, doc := range f.lineage() {
+			h.via = append(h.via, doc.site)
+		}
+		return h
+	case event.Initiator.Type == network.InitiatorTypePreflight:
+		h.Type = db.TypePreflight
+	case h.Type == db.TypeOther && strings.HasPrefix(event.Request.Headers.get("Sec-Purpose"), "prefetch") && event.Request.Priority == network.ResourcePriorityVeryLow:
+		h.Type = db.TypePrefetch
+	case h.Type == db.TypeOther && event.Request.Priority == network.ResourcePriorityVeryLow && o.refreshable.has(h.URL):
+		h.Flags |= db.BackgroundRefresh
+	case s.frames != nil && event.FrameID != "" && h.Type != db.TypeOther:
+		// The frame's own word covers a document whose arrival was missed.
+		if site := o.siteOf(event.DocumentURL); site != 0 && f.doc.site == 0 {
+			f.doc = &document{site: site}
+		}
+	}
+	h.lineage = f.lineage()
+	if s.frames != nil && h.Flags&db.BackgroundRefresh == 0 {
+		h.Flags |= f.doc.loading
+	}
+	return h
+}
+
+func (o *Observer) placeDocument(h *hop, f *frame, site db.ID, referrer string) {
+	h.lineage = append([]*document{{site: site}}, f.parent.lineage()...)
+	h.Flags |= f.navigation
+	if f.parent != nil {
+		h.Flags |= db.SubframeDocument
+		return
+	}
+	h.Flags |= db.MainFrameDocument
+	if starter := cmp.Or(f.startedBy, o.siteOf(referrer)); starter != 0 && starter != site {
+		h.Flags |= db.CrossSiteStart
+	}
+}
+
+// joinLate makes the hop of a response whose request went by before its tab was reached.
+func (o *Observer) joinLate(s *session, r *request, frame cdp.FrameID, kind network.ResourceType, from *response, now float64) *hop {
+	event := requestEvent{FrameID: frame, Type: kind, Timestamp: now, WallTime: now + o.clockOffset}
+	event.Request.URL = from.URL
+	if o.clockOffset == 0 {
+		event.WallTime = float64(time.Now().UnixMicro()) / 1e6
+	}
+	if from.Timing != nil && !r.memory && from.Timing.RequestTime > 0 && from.Timing.RequestTime < now {
+		event.WallTime -= now - from.Timing.RequestTime
+		event.Timestamp = from.Timing.RequestTime
+	}
+	h := o.newHop(s, &event)
+	h.unwanted = h.unwanted || h.Start < o.resumed.UnixMicro()
+	r.hops = append(r.hops, h)
+	return h
+}
+
+func (o *Observer) responded(s *session, event *responseEvent) {
+	if event.RequestID == "" || s.root == nil {
+		o.Unreadable()
+		return
+	}
+	r := o.unfinished(s, event.RequestID)
+	if r == nil {
+		return
+	}
+	h := r.current()
+	if len(r.hops) == 0 {
+		h = o.joinLate(s, r, event.FrameID, event.Type, &event.Response, event.Timestamp)
+	}
+	if h != nil && !h.responded {
+		if h.Type == db.TypeOther && h.Flags&db.BackgroundRefresh == 0 {
+			h.Type = resourceTypes[event.Type]
+		}
+		o.readResponse(r, h, &event.Response, event.HasWire)
+	}
+}
+
+func (o *Observer) servedFromMemory(s *session, event *progressEvent) {
+	if r := o.unfinished(s, event.RequestID); r != nil {
+		r.memory = true
+	}
+}
+
+func (o *Observer) sentOnWire(s *session, event *wireRequestEvent) {
+	if r := o.unfinished(s, event.RequestID); r != nil && len(r.sent) < maxQueued {
+		r.sent = append(r.sent, wireRequest{event.Headers.digest(), headers.Caching(headers.List(event.Headers), nil)})
+		o.drain(event.RequestID, r, false)
+	}
+}
+
+func (o *Observer) answeredOnWire(s *session, event *wireResponseEvent) {
+	if r := o.unfinished(s, event.RequestID); r != nil && len(r.statuses) < maxQueued {
+		r.statuses = append(r.statuses, event.Status)
+		o.drain(event.RequestID, r, false)
+	}
+}
+
+// progress returns the hop that an event after the response is about, or nil.
+func (o *Observer) progress(s *session, event *progressEvent) (*request, *hop) {
+	r := o.requests[event.RequestID]
+	if r != nil {
+		r.session, r.touched = s, o.now
+	}
+	return r, r.current()
+}
+
+func (o *Observer) dataReceived(s *session, event *progressEvent) {
+	if _, h := o.progress(s, event); h != nil {
+		h.decoded += max(event.DecodedBytes, 0)
+		h.lastData = event.Timestamp
+	}
+}
+
+func (o *Observer) loadingFinished(s *session, event *progressEvent) {
+	if r, h := o.progress(s, event); h != nil {
+		h.wireTotal, h.reported = int64(event.WireBytes), int64(event.BodyBytes)
+		o.end(h, completed, event.Timestamp)
+		o.drain(event.RequestID, r, false)
+	}
+}
+
+func (o *Observer) loadingFailed(s *session, event *progressEvent) {
+	if r, h := o.progress(s, event); h != nil {
+		how := broken
+		if event.Canceled {
+			how = cancelled
+		}
+		o.end(h, how, event.Timestamp)
+		o.drain(event.RequestID, r, false)
+	}
+}
+
+func micros(seconds float64) int64 { return int64(math.Round(seconds * 1e6)) }

@@ -1,0 +1,163 @@
+// Package observe attaches to all of a browser's targets and joins their events
+// into anonymised records. Text is hashed as it arrives, so what is kept of a
+// request is small, however large its URL and headers are.
+package observe
+
+import (
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/chromedp/cdproto"
+	"github.com/chromedp/cdproto/cdp"
+	"github.com/chromedp/cdproto/cdp/jsonv2"
+	"github.com/chromedp/cdproto/network"
+	"github.com/chromedp/cdproto/target"
+
+	"pocketcache/db"
+	"pocketcache/internal/anon"
+	"pocketcache/internal/chromium"
+)
+
+// A Sink takes what an Observer finds. Its methods must not block: pages would wait.
+type Sink interface {
+	Add(*db.Record)
+	Miss(Missed)
+}
+
+// Missed counts what could not be recorded, as in [db.Run].
+type Missed struct{ Requests, Events, Gaps int64 }
+
+// Rules say what is left out.
+type Rules struct {
+	Paused   bool
+	Excluded []anon.Domain
+}
+
+// A sender is a [chromium.Client].
+type sender interface {
+	Send(target.SessionID, cdproto.MethodType, any, chromium.Reply)
+}
+
+// An Observer is the [chromium.Handler] of one connection.
+type Observer struct {
+	mu      sync.Mutex
+	hasher  *anon.Hasher
+	sink    Sink
+	rules   Rules
+	resumed time.Time // when the last pause ended
+	now     time.Time // moved on by Tick
+
+	client      sender
+	phone       *Phone               // nil unless pages pose as one
+	ownContext  cdp.BrowserContextID // any other is a private window or another profile
+	sessions    map[target.SessionID]*session
+	pageReadied chan struct{} // closed and replaced whenever one is
+
+	requests    map[network.RequestID]*request
+	finished    recent[network.RequestID]
+	refreshable recent[db.ID] // URLs served with stale-while-revalidate
+	clockOffset float64       // the browser's wall clock less its monotonic one; 0 until known
+}
+
+// New returns an Observer that waits for [Observer.Start].
+func New(key anon.Key, sink Sink) *Observer {
+	return &Observer{
+		hasher: anon.New(key), sink: sink, now: time.Now(),
+		sessions: map[target.SessionID]*session{}, pageReadied: make(chan struct{}), requests: map[network.RequestID]*request{},
+	}
+}
+
+// SetRules takes effect at once: a pause for requests that start later, an exclusion for all that are unfinished.
+func (o *Observer) SetRules(rules Rules) {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	if o.rules.Paused && !rules.Paused {
+		o.resumed = time.Now()
+	}
+	o.rules = Rules{rules.Paused, slices.Clone(rules.Excluded)}
+}
+
+// Unreadable counts a message that could not be decoded.
+func (o *Observer) Unreadable() { o.sink.Miss(Missed{Events: 1}) }
+
+// Event takes in one of the browser's events.
+func (o *Observer) Event(message *cdproto.Message) {
+	handle := handlers[message.Method]
+	if handle == nil {
+		return
+	}
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	// An unknown session is private, or has left.
+	if s := o.sessions[message.SessionID]; s != nil && handle(o, s, message.Params) != nil {
+		o.Unreadable()
+	}
+}
+
+type handler func(*Observer, *session, jsonv2.Value) error
+
+var handlers = map[cdproto.MethodType]handler{
+	cdproto.EventTargetAttachedToTarget:            on((*Observer).attached),
+	cdproto.EventTargetDetachedFromTarget:          on((*Observer).detached),
+	cdproto.EventInspectorTargetCrashed:            on((*Observer).crashed),
+	cdproto.EventInspectorTargetReloadedAfterCrash: on((*Observer).restarted),
+
+	cdproto.EventPageFrameAttached:            on((*Observer).frameAttached),
+	cdproto.EventPageFrameDetached:            on((*Observer).frameDetached),
+	cdproto.EventPageFrameRequestedNavigation: on((*Observer).navigationRequested),
+	cdproto.EventPageFrameStartedNavigating:   on((*Observer).navigationStarted),
+	cdproto.EventPageFrameNavigated:           on((*Observer).navigated),
+	cdproto.EventPageFrameStoppedLoading:      on((*Observer).stoppedLoading),
+
+	cdproto.EventNetworkRequestWillBeSent:          on((*Observer).requested),
+	cdproto.EventNetworkRequestWillBeSentExtraInfo: on((*Observer).sentOnWire),
+	cdproto.EventNetworkRequestServedFromCache:     on((*Observer).servedFromMemory),
+	cdproto.EventNetworkResponseReceived:           on((*Observer).responded),
+	cdproto.EventNetworkResponseReceivedExtraInfo:  on((*Observer).answeredOnWire),
+	cdproto.EventNetworkDataReceived:               on((*Observer).dataReceived),
+	cdproto.EventNetworkLoadingFinished:            on((*Observer).loadingFinished),
+	cdproto.EventNetworkLoadingFailed:              on((*Observer).loadingFailed),
+}
+
+func on[Event any](handle func(*Observer, *session, *Event)) handler {
+	return func(o *Observer, s *session, params jsonv2.Value) error {
+		var event Event
+		err := chromium.Decode(params, &event)
+		if err == nil {
+			handle(o, s, &event)
+		}
+		return err
+	}
+}
+
+// ask sends a command and handles its reply like an event.
+func ask[Result any](o *Observer, s *session, method cdproto.MethodType, params any, handle func(*Result, error)) {
+	o.client.Send(s.id, method, params, func(value jsonv2.Value, err error) {
+		var result Result
+		if err == nil {
+			err = chromium.Decode(value, &result)
+		}
+		o.mu.Lock()
+		defer o.mu.Unlock()
+		handle(&result, err)
+	})
+}
+
+// recent is a set that remembers at least its last recentSize members, and at most twice that.
+type recent[K comparable] struct{ young, old map[K]struct{} }
+
+const recentSize = 8192
+
+func (r *recent[K]) add(key K) {
+	if r.young == nil || len(r.young) >= recentSize {
+		r.young, r.old = map[K]struct{}{}, r.young
+	}
+	r.young[key] = struct{}{}
+}
+
+func (r *recent[K]) has(key K) bool {
+	_, young := r.young[key]
+	_, old := r.old[key]
+	return young || old
+}

@@ -1,0 +1,94 @@
+package tour
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"regexp"
+	"time"
+
+	"pocketcache/internal/chromium"
+)
+
+// A Guide takes a browser through the steps. After a dropped connection, Run goes on where it was.
+type Guide struct {
+	Steps       []Step
+	PageTimeout time.Duration
+	Notify      func(string) // told of each page that fails
+
+	Done, Failed int // steps so far
+}
+
+// Run visits the remaining steps in the given tab, and asks newTab for another
+// when one hangs or crashes.
+func (g *Guide) Run(ctx context.Context, tab *chromium.Page, newTab func(context.Context) (*chromium.Page, error)) error {
+	for g.Done < len(g.Steps) {
+		step := g.Steps[g.Done]
+		err := g.visit(ctx, tab, step)
+		if ctx.Err() != nil {
+			return ctx.Err()
+		}
+		g.Done++
+		if err != nil {
+			g.Failed++
+			g.Notify(fmt.Sprintf("tour line %d: %s; going on", step.Line, g.describe(err)))
+		} else if err := stay(ctx, step.Dwell); err != nil {
+			return err
+		}
+		if errors.Is(err, context.DeadlineExceeded) || !responds(ctx, tab) {
+			// A page in an endless script would hold up the next one of its site.
+			fresh, err := newTab(ctx)
+			if err != nil {
+				return err
+			}
+			_ = tab.Close(ctx) // it may be gone already
+			tab = fresh
+		}
+	}
+	return nil
+}
+
+func (g *Guide) visit(ctx context.Context, tab *chromium.Page, step Step) error {
+	ctx, cancel := context.WithTimeout(ctx, g.PageTimeout)
+	defer cancel()
+	switch step.Go {
+	case reload:
+		return tab.Reload(ctx)
+	case back:
+		return tab.Go(ctx, -1)
+	case forward:
+		return tab.Go(ctx, 1)
+	}
+	return tab.Navigate(ctx, step.Go)
+}
+
+func stay(ctx context.Context, dwell time.Duration) error {
+	select {
+	case <-time.After(dwell):
+		return nil
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}
+
+func responds(ctx context.Context, tab *chromium.Page) bool {
+	const patience = 5 * time.Second
+	ctx, cancel := context.WithTimeout(ctx, patience)
+	defer cancel()
+	return tab.Ping(ctx) == nil
+}
+
+var networkError = regexp.MustCompile(`^net::[A-Z_0-9]+$`)
+
+// describe passes on only text that is known to hold no URL.
+func (g *Guide) describe(err error) string {
+	switch {
+	case errors.Is(err, context.DeadlineExceeded):
+		return fmt.Sprintf("the page was still loading after %s", g.PageTimeout)
+	case errors.Is(err, chromium.ErrCrashed), errors.Is(err, chromium.ErrNoHistory):
+		return err.Error()
+	case networkError.MatchString(err.Error()):
+		return "the page failed with " + err.Error()
+	}
+	return "the browser could not open the page"
+}
