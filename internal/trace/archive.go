@@ -15,7 +15,7 @@ import (
 
 var (
 	errPackedRecording = errors.New("a recording can't be read from inside an archive; unpack it, and name the folder")
-	errEnough          = errors.New("no more members are needed")
+	errEnough          = errors.New("no more is needed")
 )
 
 // eachMember visits the traces in a tar archive, and returns the names of its other files.

@@ -6,6 +6,7 @@ import (
 	"sort"
 
 	"pocketcache/db"
+	"pocketcache/internal/bulk"
 	"pocketcache/internal/headers"
 	"pocketcache/internal/trace/intern"
 )
@@ -37,7 +38,7 @@ type builder struct {
 	urlFlags  column[db.Flags]
 
 	urls, hostNames, userNames intern.Texts
-	oracleIDs                  intern.Numbers
+	oracleIDs                  *intern.Numbers
 	hosts                      uint32
 	users                      []string
 
@@ -66,7 +67,7 @@ type row struct {
 }
 
 func newBuilder(opts Options) *builder {
-	b := &builder{opts: opts}
+	b := &builder{opts: opts, oracleIDs: new(intern.Numbers)}
 	b.fullSize.usual, b.timing.usual, b.host.usual = db.Unknown, noTiming, NoHost
 	b.tally.makeMaps()
 	return b
@@ -94,9 +95,9 @@ func (b *builder) expect(rows int64, exchanges bool) error {
 		return err
 	}
 	n := int(rows)
-	b.time, b.object = reserve(b.time, n), reserve(b.object, n)
+	b.time, b.object = bulk.Grow(b.time, n), bulk.Grow(b.object, n)
 	if exchanges {
-		b.exchange = reserve(b.exchange, len(b.object)+n-len(b.exchange))
+		b.exchange = bulk.Grow(b.exchange, len(b.object)+n-len(b.exchange))
 	}
 	return nil
 }
@@ -135,9 +136,9 @@ func (b *builder) add(r *row, exchange *Exchange) error {
 		b.spellOutSizes()
 	}
 	b.tally.Records++
-	b.time = append(room(b.time), r.time)
-	b.object = append(room(b.object), r.object)
-	b.size = append(room(b.size), r.size)
+	b.time = bulk.Append(b.time, r.time)
+	b.object = bulk.Append(b.object, r.object)
+	b.size = bulk.Append(b.size, r.size)
 	b.fullSize.set(i, r.fullSize)
 	b.user.set(i, r.user)
 	b.offset.set(i, r.offset)
@@ -145,7 +146,7 @@ func (b *builder) add(r *row, exchange *Exchange) error {
 	b.timing.set(i, r.timing)
 	b.line.set(i, uint32(r.line))
 	if exchange != nil {
-		b.exchange = append(room(padded(b.exchange, i, noExchange)), *exchange)
+		b.exchange = bulk.Append(padded(b.exchange, i, noExchange), *exchange)
 	}
 	return nil
 }
@@ -164,7 +165,7 @@ func (b *builder) checkCounts(moreRows int64) error {
 
 // spellOutSizes gives every row so far a size of its own.
 func (b *builder) spellOutSizes() {
-	b.size = make([]int64, len(b.object), cap(b.object))
+	b.size = bulk.Make[int64](len(b.object), cap(b.object))
 	for i, object := range b.object {
 		b.size[i] = b.firstSize[object]
 	}
@@ -176,7 +177,7 @@ func (b *builder) nextObject() uint32 { return uint32(len(b.firstSize)) }
 func (b *builder) newObject(host uint32, flags db.Flags) {
 	b.host.set(len(b.firstSize), host)
 	b.urlFlags.set(len(b.firstSize), flags&(db.HTTPS|db.HasQuery|db.HasCGI))
-	b.firstSize = append(room(b.firstSize), db.Unknown)
+	b.firstSize = bulk.Append(b.firstSize, db.Unknown)
 }
 
 // urlID returns the id of an object named by text. Without a host, the URL's is taken.

@@ -1,6 +1,10 @@
 package trace
 
-import "slices"
+import (
+	"slices"
+
+	"pocketcache/internal/bulk"
+)
 
 // A column takes no memory until it holds an unusual value.
 type column[T comparable] struct {
@@ -16,7 +20,7 @@ func (c *column[T]) set(i int, value T) {
 	if len(c.values) < i {
 		c.values = padded(c.values, i, c.usual)
 	}
-	c.values = append(room(c.values), value)
+	c.values = bulk.Append(c.values, value)
 }
 
 func (c *column[T]) at(i int) T {
@@ -39,17 +43,9 @@ func (c *column[T]) take(n int, chosen []uint32) []T {
 	return values
 }
 
-// room doubles a full slice. Append alone grows a large one by a quarter, and so copies it five times over.
-func room[T any](s []T) []T {
-	if len(s) < cap(s) {
-		return s
-	}
-	return append(make([]T, 0, max(64, 2*len(s))), s...)
-}
-
 func padded[T any](s []T, n int, filler T) []T {
 	for len(s) < n {
-		s = append(room(s), filler)
+		s = bulk.Append(s, filler)
 	}
 	return s
 }
@@ -80,17 +76,9 @@ func gather[T any](s []T, chosen []uint32) []T {
 }
 
 func gatherCopy[T any](s []T, chosen []uint32) []T {
-	out := make([]T, len(chosen))
+	out := bulk.Make[T](len(chosen), len(chosen))
 	for to, from := range chosen {
 		out[to] = s[from]
 	}
 	return out
-}
-
-// reserve makes room for n more elements, and leaves fresh memory untouched, unlike slices.Grow.
-func reserve[T any](s []T, n int) []T {
-	if len(s)+n <= cap(s) {
-		return s
-	}
-	return append(make([]T, 0, len(s)+max(n, len(s))), s...)
 }

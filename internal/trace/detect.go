@@ -111,6 +111,8 @@ func detectText(head []byte, fileName, forced string, opts Options) (textFormat,
 		return textFormat{table, FormatCSV, table.HeaderBytes, table.HeaderLines, table.Timeless(), table.Warnings}, nil
 	case bestFit > 0:
 		return best, nil
+	case forced == "" && har.Holds(head):
+		return textFormat{}, fmt.Errorf("%w: it seems to hold a HAR, but other text comes before the first {; remove that", errForeign)
 	case forced == FormatCSV && errors.Is(err, textlog.ErrNoTable):
 		return textFormat{}, fmt.Errorf("%w; check --format", err)
 	case forced == FormatCSV:

@@ -14,7 +14,7 @@ const second = timestamp.Second
 
 // finish sorts the rows, settles their sizes and drops those that can't or shouldn't be replayed.
 func (b *builder) finish(ctx context.Context) (*Trace, error) {
-	b.urls, b.oracleIDs = intern.Texts{}, intern.Numbers{}
+	b.urls, b.oracleIDs = intern.Texts{}, nil
 	if err := b.settleTimes(); err != nil {
 		return nil, err
 	}
@@ -22,7 +22,7 @@ func (b *builder) finish(ctx context.Context) (*Trace, error) {
 		b.warn("Some of the input is synthetic and some is not.")
 	}
 	var chosen []uint32 // nil for all rows as they are
-	if b.size != nil || !slices.IsSorted(b.time) || slices.Contains(b.firstSize, db.Unknown) {
+	if b.size != nil || len(b.users) > 1 || !slices.IsSorted(b.time) || slices.Contains(b.firstSize, db.Unknown) {
 		if b.size == nil {
 			b.spellOutSizes()
 		}

@@ -8,6 +8,8 @@ import (
 	"slices"
 
 	"pocketcache/db"
+	"pocketcache/internal/bulk"
+	"pocketcache/internal/trace/intern"
 	"pocketcache/internal/trace/stream"
 )
 
@@ -15,11 +17,7 @@ import (
 // little-endian: seconds (u32), object id (u64), size (u32), position of the next request (i64).
 const OracleRecordSize = 24
 
-const (
-	oracleBlockRecords = 1 << 14
-	// warmKeys is as many table slots as stay in the fastest cache.
-	warmKeys = 256
-)
+const oracleBlockRecords = 1 << 14
 
 // looksOracle judges a format that has no signature by its last field, which is
 // a position or a mark for "never", and by its times, which mostly rise.
@@ -40,10 +38,13 @@ func looksOracle(head []byte) bool {
 }
 
 type oracleBlock struct {
-	data  []byte
-	times []int64
-	ids   []uint64
-	sizes []uint32
+	data    []byte
+	times   []int64
+	keys    []uint64
+	sizes   []uint32
+	entries []intern.Entry // each noting the object's first size
+	objects []uint32
+	unsure  []int32 // the records whose object is new, or has another size
 }
 
 // readOracle reads a file of the given length, which is 0 if unknown.
@@ -55,13 +56,13 @@ func (b *builder) readOracle(ctx context.Context, r io.Reader, length int64) err
 	user := b.userID(nil)
 	return pipeline[oracleBlock]{
 		read:  func(block *oracleBlock) (bool, error) { return block.read(r) },
-		parse: (*oracleBlock).parse,
+		parse: func(block *oracleBlock) { block.parse(b.oracleIDs) },
 		merge: func(block *oracleBlock) error { return b.mergeOracle(block, user) },
 	}.run(ctx, b.opts.threads(), new(oracleBlock))
 }
 
 func (o *oracleBlock) read(r io.Reader) (last bool, err error) {
-	o.data = reserve(o.data[:0], oracleBlockRecords*OracleRecordSize)
+	o.data = bulk.Grow(o.data[:0], oracleBlockRecords*OracleRecordSize)
 	n, last, err := stream.Fill(r, o.data[:cap(o.data)])
 	if o.data = o.data[:n]; err == nil && n%OracleRecordSize != 0 {
 		err = fmt.Errorf("%w: it ends inside one of oracleGeneral's %d-byte records; copy it again, or check --format", stream.ErrCutShort, OracleRecordSize)
@@ -69,46 +70,58 @@ func (o *oracleBlock) read(r io.Reader) (last bool, err error) {
 	return last, err
 }
 
-func (o *oracleBlock) parse() {
+// parse finds the objects that are known already, which leaves merging little to do.
+func (o *oracleBlock) parse(known *intern.Numbers) {
 	n := len(o.data) / OracleRecordSize
-	times, ids, sizes := reserve(o.times[:0], n)[:n], reserve(o.ids[:0], n)[:n], reserve(o.sizes[:0], n)[:n]
+	o.times, o.keys, o.sizes = resized(o.times, n), resized(o.keys, n), resized(o.sizes, n)
+	o.entries, o.objects, o.unsure = resized(o.entries, n), resized(o.objects, n), resized(o.unsure, n)
+	times, keys, sizes, objects, unsure := o.times, o.keys, o.sizes, o.objects, o.unsure[:0]
 	for i := range n {
 		record := (*[OracleRecordSize]byte)(o.data[i*OracleRecordSize:])
 		times[i] = int64(binary.LittleEndian.Uint32(record[:])) * second
-		ids[i] = binary.LittleEndian.Uint64(record[4:])
+		keys[i] = binary.LittleEndian.Uint64(record[4:])
 		sizes[i] = binary.LittleEndian.Uint32(record[12:])
 	}
-	o.times, o.ids, o.sizes = times, ids, sizes
+	known.Find(keys, o.entries)
+	for i, entry := range o.entries {
+		if objects[i] = entry.ID; entry.ID == intern.Missing || entry.Note != sizes[i] {
+			unsure = append(unsure, int32(i))
+		}
+	}
+	o.unsure = unsure
 }
+
+func resized[T any](s []T, n int) []T { return bulk.Grow(s[:0], n)[:n] }
 
 // mergeOracle is add for rows that have only a time, an object and a size.
 func (b *builder) mergeOracle(block *oracleBlock, user uint32) error {
-	start, n := len(b.object), len(block.ids)
-	b.tally.Records += int64(n)
-	b.time = append(reserve(b.time, n), block.times...)
-	b.object = reserve(b.object, n)
-	objects := b.object[start : start+n]
-	for i, id := range block.ids {
-		if i%warmKeys == 0 {
-			b.oracleIDs.Warm(block.ids[i:min(i+warmKeys, n)])
-		}
-		next := b.nextObject()
-		if objects[i] = b.oracleIDs.ID(id, next); objects[i] == next {
-			b.firstSize = append(room(b.firstSize), oracleSize(block.sizes[i]))
-		}
+	for n, i := range block.unsure {
+		block.keys[n] = block.keys[i]
 	}
-	for i := 0; i < n && b.size == nil; i++ {
-		if b.firstSize[objects[i]] != oracleSize(block.sizes[i]) {
-			b.spellOutSizes()
+	keys := block.keys[:len(block.unsure)]
+	b.oracleIDs.Find(keys, block.entries) // only to fetch their slots
+	sameSizes := true
+	for n, i := range block.unsure {
+		fresh := intern.Entry{ID: b.nextObject(), Note: block.sizes[i]}
+		entry := b.oracleIDs.Add(keys[n], fresh)
+		if entry.ID == fresh.ID {
+			b.firstSize = bulk.Append(b.firstSize, oracleSize(fresh.Note))
 		}
+		block.objects[i], sameSizes = entry.ID, sameSizes && entry.Note == fresh.Note
 	}
-	b.object = b.object[:start+n]
+	if !sameSizes && b.size == nil {
+		b.spellOutSizes()
+	}
+	n := len(block.objects)
 	for i := 0; i < n && b.size != nil; i++ {
-		b.size = append(room(b.size), oracleSize(block.sizes[i]))
+		b.size = bulk.Append(b.size, oracleSize(block.sizes[i]))
 	}
 	for i := 0; i < n && user != 0; i++ {
-		b.user.set(start+i, user)
+		b.user.set(len(b.object)+i, user)
 	}
+	b.time = append(bulk.Grow(b.time, n), block.times...)
+	b.object = append(bulk.Grow(b.object, n), block.objects...)
+	b.tally.Records += int64(n)
 	return b.checkCounts(0)
 }
 

@@ -1,11 +1,15 @@
 package trace
 
-import "sort"
+import (
+	"sort"
+
+	"pocketcache/internal/bulk"
+)
 
 // timeOrder returns the rows' indexes by time, equal times in input order. It
 // is a merge sort that leaves alone what is in order already, as most of a log is.
 func timeOrder(time []int64) []uint32 {
-	order := make([]uint32, len(time))
+	order := bulk.Make[uint32](len(time), len(time))
 	starts := []int{0} // of the runs that are in order
 	for i := range order {
 		if order[i] = uint32(i); i > 0 && time[i] < time[i-1] {

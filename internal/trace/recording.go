@@ -1,18 +1,19 @@
 package trace
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
+	"iter"
 	"os"
 	"strings"
 
 	"pocketcache/db"
 )
 
-// recordsPerCheck is how often reading looks for cancellation and reports progress.
-const recordsPerCheck = 1 << 14
+const entriesPerBlock = 1 << 10
 
 // A volunteer is the recordings that share their ids.
 type volunteer struct {
@@ -141,21 +142,22 @@ func (v *volunteer) readFile(ctx context.Context, b *builder, s *source, merger 
 	var run *db.Run
 	var user uint32
 	var n, reported int64
-	repeated, err := merger.Each(r, func(name string, e *db.Entry) error {
-		if e.Run != run {
-			if unique, ok := v.names[name]; ok { // a recorder may have added a run since
-				name = unique
+	repeated, err := eachBlock(ctx, merger, r, b.opts.threads(), func(block []userEntry) error {
+		for i := range block {
+			e := &block[i]
+			if e.Run != run {
+				// A run that a recorder added since Open has no name of ours yet.
+				run, user = e.Run, b.userID([]byte(cmp.Or(v.names[e.user], e.user)))
 			}
-			run, user = e.Run, b.userID([]byte(name))
-		}
-		if n++; n%recordsPerCheck == 0 {
-			meter.add(s.Bytes / count * recordsPerCheck)
-			reported += s.Bytes / count * recordsPerCheck
-			if err := ctx.Err(); err != nil {
-				return err
+			if err := b.addRecord(&e.Record, ids, user, int(e.Serial), hasHeaders(&info, &e.Record)); err != nil {
+				return fmt.Errorf("request %d: %w", e.Serial, err)
 			}
 		}
-		return b.addRecord(&e.Record, ids, user, int(e.Serial), hasHeaders(&info, &e.Record))
+		n += int64(len(block))
+		done := s.Bytes / max(count, 1) * n
+		meter.add(done - reported)
+		reported = done
+		return nil
 	})
 	meter.add(s.Bytes - reported)
 	if repeated > 0 {
@@ -167,6 +169,36 @@ func (v *volunteer) readFile(ctx context.Context, b *builder, s *source, merger 
 		b.synthetic, b.real = b.synthetic || info.Synthetic, b.real || !info.Synthetic
 	}
 	return err
+}
+
+type userEntry struct {
+	db.Entry
+	user string
+}
+
+// eachBlock is Merger.Each, with SQLite reading on while a block is visited.
+func eachBlock(ctx context.Context, merger *db.Merger, r *db.Reader, threads int, visit func([]userEntry) error) (repeated int64, err error) {
+	var filling *[]userEntry
+	var readErr error
+	fill, stop := iter.Pull(func(full func(struct{}) bool) {
+		repeated, readErr = merger.Each(r, func(user string, e *db.Entry) error {
+			if *filling = append(*filling, userEntry{*e, user}); len(*filling) == entriesPerBlock && !full(struct{}{}) {
+				return errEnough
+			}
+			return nil
+		})
+	})
+	defer stop()
+	err = pipeline[[]userEntry]{
+		read: func(block *[]userEntry) (bool, error) {
+			*block, filling = (*block)[:0], block
+			_, more := fill()
+			return !more, readErr
+		},
+		parse: func(*[]userEntry) {},
+		merge: func(block *[]userEntry) error { return visit(*block) },
+	}.run(ctx, threads, new([]userEntry))
+	return repeated, err
 }
 
 // hasHeaders tells apart the records of a file that was converted from HAR and logs together.

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 
+	"pocketcache/internal/bulk"
 	"pocketcache/internal/trace/intern"
 	"pocketcache/internal/trace/stream"
 	"pocketcache/internal/trace/textlog"
@@ -101,7 +102,7 @@ func (b *builder) readText(ctx context.Context, r io.Reader, format textFormat, 
 func (t *textReader) read(block *textBlock) (last bool, err error) {
 	// A long record is read in ever larger steps, so it is not scanned again and again.
 	size := len(t.rest) + max(textBlockBytes, len(t.rest))
-	data := append(reserve(block.data[:0], size), t.rest...)
+	data := append(bulk.Grow(block.data[:0], size), t.rest...)
 	n, last, err := stream.Fill(t.r, data[len(data):size])
 	if err != nil {
 		return false, err
@@ -125,7 +126,7 @@ func (t *textReader) read(block *textBlock) (last bool, err error) {
 
 func (t *textReader) parse(block *textBlock) {
 	block.scratch.Reset()
-	block.records, block.err = reserve(block.records[:0], len(block.ends)), nil
+	block.records, block.err = bulk.Grow(block.records[:0], len(block.ends)), nil
 	start, line := int32(0), block.firstLine
 	oneLineEach := bytes.Count(block.data, []byte("\n")) <= len(block.ends) && bytes.HasSuffix(block.data, []byte("\n"))
 	for _, end := range block.ends {

@@ -33,8 +33,11 @@ func IsJSON(head []byte) bool {
 	return bytes.HasPrefix(bytes.TrimLeft(head, "[ \t\r\n"), []byte("{"))
 }
 
+// Holds reports whether the start of a HAR file is anywhere in the text.
+func Holds(head []byte) bool { return logKey.Match(head) }
+
 // Is reports whether the text starts as a HAR file does.
-func Is(head []byte) bool { return IsJSON(head) && logKey.Match(head) }
+func Is(head []byte) bool { return IsJSON(head) && Holds(head) }
 
 // A Reader reads files whose ids have to agree. The zero value is ready.
 type Reader struct {

@@ -93,6 +93,9 @@ func (s *summary) setLinks(e *entry, response headers.List) {
 // resolve returns the URL that a link names, or "".
 func resolve(base, link string) string {
 	if headers.Host(link) != "" {
+		if strings.Count(link, "/") == len("//") && !strings.ContainsAny(link, "?#") {
+			link += "/" // as a browser asks for it
+		}
 		return headers.CacheURL(link)
 	}
 	from, err := url.Parse(base)
@@ -140,7 +143,7 @@ func resourceType(e *entry, request, response headers.List) (kind db.ResourceTyp
 	}
 	accept, _ := request.Get("Accept")
 	accept, _, _ = strings.Cut(accept, ",")
-	if e.Response.Status.whole()/100 != 2 {
+	if status := e.Response.Status.whole(); status/100 != 2 && status != 304 {
 		mediaType = "" // that of a notice, not of what was asked for
 	}
 	kind = typeOf(mediaType)

@@ -5,17 +5,14 @@ package intern
 import (
 	"bytes"
 	"hash/maphash"
-	"math/bits"
-	"math/rand/v2"
+
+	"pocketcache/internal/bulk"
 )
 
-const initialSlots = 64
+const initialSlots = 128
 
 // The seeds keep a crafted file from colliding. They decide where a key lies, never its id.
-var (
-	textSeed   = maphash.MakeSeed()
-	numberSeed = rand.Uint64()
-)
+var textSeed = maphash.MakeSeed()
 
 // Hash returns the hash that [Texts.ID] wants, so that other goroutines can work it out.
 func Hash(key []byte) uint32 { return uint32(maphash.Bytes(textSeed, key)) }
@@ -43,8 +40,8 @@ func (t *Texts) ID(key []byte, hash, next uint32) uint32 {
 	for i := hash & mask; ; i = (i + 1) & mask {
 		switch slot := &t.slots[i]; {
 		case slot.key == 0:
-			t.keys = append(t.keys, textKey{len(t.text), uint32(len(key)), next})
-			t.text = append(t.text, key...)
+			t.keys = bulk.Append(t.keys, textKey{len(t.text), uint32(len(key)), next})
+			t.text = append(bulk.Grow(t.text, len(key)), key...)
 			*slot = textSlot{hash, uint32(len(t.keys))}
 			return next
 		case slot.hash == hash:
@@ -57,7 +54,8 @@ func (t *Texts) ID(key []byte, hash, next uint32) uint32 {
 
 func (t *Texts) grow() {
 	old := t.slots
-	t.slots = make([]textSlot, max(initialSlots, 2*len(old)))
+	n := max(initialSlots, 2*len(old))
+	t.slots = bulk.Make[textSlot](n, n)
 	mask := uint32(len(t.slots) - 1)
 	for _, slot := range old {
 		if slot.key == 0 {
@@ -66,72 +64,6 @@ func (t *Texts) grow() {
 		i := slot.hash & mask
 		for t.slots[i].key != 0 {
 			i = (i + 1) & mask
-		}
-		t.slots[i] = slot
-	}
-}
-
-// Numbers numbers 64-bit keys. The zero value is empty.
-type Numbers struct {
-	slots []numberSlot
-	used  int
-	shift uint
-	sink  uint32 // keeps the compiler from dropping Warm's loads
-}
-
-// The key is split so that a slot takes 12 bytes, not 16.
-type numberSlot struct{ low, high, id uint32 } // id is plus one, 0 in a free slot
-
-func (t *Numbers) home(key uint64) int {
-	const golden = 0x9e3779b97f4a7c15
-	high, low := bits.Mul64(key^numberSeed, golden)
-	return int((high ^ low) * golden >> (t.shift & 63))
-}
-
-// Warm fetches the keys' slots into the processor's cache. Its loads overlap,
-// which those of successive calls to ID can't. A few hundred keys are best.
-func (t *Numbers) Warm(keys []uint64) {
-	if t.slots == nil {
-		return
-	}
-	var sum uint32
-	for _, key := range keys {
-		sum += t.slots[t.home(key)].id
-	}
-	t.sink = sum
-}
-
-// ID returns the key's id. A new key gets the id next.
-func (t *Numbers) ID(key uint64, next uint32) uint32 {
-	if 2*t.used >= len(t.slots) {
-		t.grow()
-	}
-	for i := t.home(key); ; i = (i + 1) & (len(t.slots) - 1) {
-		slot := &t.slots[i]
-		if slot.id == 0 {
-			*slot = numberSlot{uint32(key), uint32(key >> 32), next + 1}
-			t.used++
-			return next
-		}
-		if slot.key() == key {
-			return slot.id - 1
-		}
-	}
-}
-
-func (s *numberSlot) key() uint64 { return uint64(s.high)<<32 | uint64(s.low) }
-
-func (t *Numbers) grow() {
-	old := t.slots
-	t.slots = make([]numberSlot, max(initialSlots, 2*len(old)))
-	t.shift = uint(64 - bits.TrailingZeros(uint(len(t.slots))))
-	for _, slot := range old {
-		if slot.id == 0 {
-			continue
-		}
-		i := t.home(slot.key())
-		for t.slots[i].id != 0 {
-			i = (i + 1) & (len(t.slots) - 1)
 		}
 		t.slots[i] = slot
 	}

@@ -78,6 +78,9 @@ func (t *Table) parseFacts(cells [][]byte, row *Row) Verdict {
 	}
 	verdict := Request
 	if method := t.optional(cells, roleMethod); method != nil {
+		if !isMethod(method) {
+			return Broken
+		}
 		verdict = row.setMethod(method)
 	} else if isRequestLine(row.Object) {
 		verdict = row.setRequestLine(row.Object)
@@ -129,6 +132,10 @@ func (t *Table) when(cells [][]byte, scratch *Scratch) []byte {
 
 func (t *Table) parseTime(cells [][]byte, row *Row, scratch *Scratch) (Verdict, error) {
 	if t.Timeless() {
+		// With no time to give it away, a spreadsheet's row of sums would pass for a request.
+		if equalFold(row.Object, "total") || equalFold(row.Object, "grand total") {
+			return Broken, nil
+		}
 		return Request, nil
 	}
 	when := t.when(cells, scratch)

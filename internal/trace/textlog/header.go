@@ -105,14 +105,12 @@ func (t *Table) setHeader(cells [][]byte, columns Columns) (missing role) {
 		t.header, names[i] = append(t.header, string(cell)), plainName(string(cell))
 	}
 	t.layout, missing = columns.find(names)
-	// A sentence can hold the words "file" and "size" too.
-	if t.delimiter == ' ' && len(columns.chosen) == 0 && 2*t.known() <= t.width && !t.isW3C(names) {
+	// A sentence can hold the words "file" and "size" too. A W3C log has many columns of no use here.
+	if t.delimiter == ' ' && len(columns.chosen) == 0 && 2*t.known() <= t.width && !slices.Contains(names, "csuristem") {
 		return roleObject
 	}
 	return missing
 }
-
-func (t *Table) isW3C(names []string) bool { return slices.Contains(names, "csuristem") }
 
 func (t *Table) known() (n int) {
 	for _, i := range t.layout {
@@ -150,33 +148,39 @@ func (t *Table) lacks(missing role, columns Columns) error {
 // sample learns from the first rows what the header does not say.
 func (t *Table) sample(rows []byte, columns Columns) {
 	var scratch Scratch
-	_, hostIsChosen := columns.chosen[roleHost]
-	hostInDoubt := t.layout[roleHost] >= 0 && t.layout[roleUser] < 0 && !hostIsChosen
-	for line := range bytes.Lines(rows) {
-		cells, _ := t.split(Trim(line), &scratch)
-		if len(cells) < t.needed || !isSize(cells[t.layout[roleSize]]) {
+	_, hostIsSettled := columns.chosen[roleHost]
+	for len(rows) > 0 {
+		n := t.End(rows, true)
+		cells, _ := t.split(Trim(rows[:n]), &scratch)
+		if rows = rows[n:]; len(t.cell(cells, roleObject)) == 0 {
 			continue
 		}
-		if object := cells[t.layout[roleObject]]; hostInDoubt && len(object) > 0 && object[0] == '/' && t.hostCouldBeClient() {
-			t.Warnings = append(t.Warnings, fmt.Sprintf(
-				"The column %[1]q is taken to name the server. If it names the client, add --columns user=%[1]q; if not, --columns host=%[1]q ends this warning.", t.header[t.layout[roleHost]]))
+		if !hostIsSettled && t.cell(cells, roleObject)[0] == '/' && t.hostCouldBeClient() {
+			t.warn("The column %[1]q is taken to name the server. If it names the client, add --columns user=%[1]q; if not, --columns host=%[1]q ends this warning.",
+				t.header[t.layout[roleHost]])
 		}
-		hostInDoubt = false
-		if t.Timeless() {
-			return
-		}
-		when := t.when(cells, &scratch)
-		if t.timeUnit == unitUnknown {
-			t.timeUnit = unitOf(when, t.timeName())
+		hostIsSettled = true
+		if t.timeUnit == unitUnknown && !t.Timeless() {
+			when := t.when(cells, &scratch)
+			if t.timeUnit = unitOf(when, t.timeName()); t.timeUnit == unitSeconds && couldBeDays(when) {
+				t.warn("Times such as %s are taken as seconds. If they are a spreadsheet's days, name their column \"date\".", quoted(when))
+			}
 		}
 		if t.order == timestamp.UnknownOrder && t.timeUnit == unitText {
-			t.order = timestamp.OrderOf(when)
+			t.order = timestamp.OrderOf(t.when(cells, &scratch))
 		}
 	}
 }
 
+func (t *Table) warn(format string, args ...any) {
+	t.Warnings = append(t.Warnings, fmt.Sprintf(format, args...))
+}
+
 // hostCouldBeClient knows that descriptions of the Common Log Format call the client "host".
 func (t *Table) hostCouldBeClient() bool {
+	if t.layout[roleHost] < 0 || t.layout[roleUser] >= 0 {
+		return false
+	}
 	name := plainName(t.header[t.layout[roleHost]])
 	return name == "host" || name == "hostname"
 }

@@ -149,7 +149,7 @@ func unitOf(value []byte, columnName string) timeUnit {
 		return unitMicros
 	case strings.HasSuffix(name, "ms"), n >= 1e11:
 		return unitMillis
-	case strings.HasPrefix(name, "date") && n > unixEpochDay && n < 3*unixEpochDay:
+	case strings.HasPrefix(name, "date") && couldBeDays(value):
 		return unitDays
 	}
 	return unitSeconds
@@ -157,6 +157,13 @@ func unitOf(value []byte, columnName string) timeUnit {
 
 // unixEpochDay is the first day of 1970, as spreadsheets count.
 const unixEpochDay = 25569
+
+// couldBeDays reports whether a spreadsheet would show the number as a date from 1990 to 2059.
+func couldBeDays(value []byte) bool {
+	const first, last = 32874, 58440
+	day, ok := scaled(value, 1)
+	return ok && day >= first && day <= last
+}
 
 // micros reads a time in this unit.
 func (u timeUnit) micros(cell []byte) (micros int64, ok bool) {
