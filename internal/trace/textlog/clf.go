@@ -119,7 +119,7 @@ func statusAndSize(text []byte) (status, size []byte, ok bool) {
 		return nil, nil, false
 	}
 	status, text = firstWord(trimLeft(text))
-	if _, ok = whole(status); !(ok && len(status) == 3) && !isDash(status) {
+	if _, ok = whole(status); (!ok || len(status) != 3) && !isDash(status) {
 		return nil, nil, false
 	}
 	size, _ = firstWord(text)

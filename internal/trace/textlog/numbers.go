@@ -2,6 +2,7 @@ package textlog
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"math"
 	"regexp"
@@ -136,7 +137,7 @@ func unitOf(value []byte, columnName string) timeUnit {
 		n, isNumber = int64(min(x, math.MaxInt64/2)), true
 	}
 	_, err := timestamp.Parse(value, timestamp.UnknownOrder)
-	isDate := err != timestamp.ErrInvalid //nolint:errorlint // Parse wraps nothing
+	isDate := !errors.Is(err, timestamp.ErrInvalid)
 	name := plainName(columnName)
 	switch {
 	case !isNumber && !isDate:

@@ -2,6 +2,7 @@ package textlog
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 
 	"pocketcache/db"
@@ -95,10 +96,10 @@ func (r *Row) setHost(host []byte, scratch *Scratch) {
 func (r *Row) setDate(text []byte, order timestamp.Order, scratch *Scratch) (Verdict, error) {
 	if len(text) == 0 || !bytes.Equal(text, scratch.stamp) {
 		t, err := timestamp.Parse(text, order)
-		switch err { //nolint:errorlint // Parse wraps nothing
-		case timestamp.ErrAmbiguous:
+		if errors.Is(err, timestamp.ErrAmbiguous) {
 			return Broken, fmt.Errorf("the date %s is ambiguous: %w; add --date-order dmy or --date-order mdy", quoted(text), err)
-		case timestamp.ErrInvalid:
+		}
+		if err != nil {
 			return Broken, nil
 		}
 		scratch.stamp, scratch.time = text, t
