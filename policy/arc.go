@@ -60,7 +60,7 @@ func (p *arc) trimGhosts() {
 	for p.bytes[recent]+p.bytes[recentGhosts] > p.capacity && p.oldest(recentGhosts) != none {
 		p.dropGhost(p.oldest(recentGhosts))
 	}
-	for p.ghosts > 0 && (p.used+p.bytes[recentGhosts]+p.bytes[frequentGhosts] > 2*p.capacity || p.ghostsCrowd()) {
+	for p.ghosts > 0 && (p.used+p.bytes[recentGhosts]+p.bytes[frequentGhosts] > 2*p.capacity || p.ghostsExceed(ghostShare)) {
 		s := p.oldest(frequentGhosts)
 		if s == none {
 			s = p.oldest(recentGhosts)

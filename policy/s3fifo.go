@@ -2,7 +2,7 @@ package policy
 
 import "pocketcache/internal/order"
 
-// Unlike the authors' code, this stores an object larger than the small queue,
+// Unlike the authors' code, this by default stores an object larger than the small queue,
 // which stretches to hold it: in a small cache that is an ordinary object.
 var s3FIFOPolicy = definition{
 	name: "s3-fifo",
@@ -12,11 +12,12 @@ var s3FIFOPolicy = definition{
 	params: []param{
 		wholeParam("small", 10, 1, 99, "percent of the capacity for the small queue"),
 		wholeParam("promote", 2, 1, s3MaxHits, "hits in the small queue that earn a place in the main one"),
+		choiceParam("oversize", "what happens to a newcomer that fills the whole small queue", "store", "refuse"),
 	},
 	entryBytes: linkBytes + 1,
 	build: func(c *Cache, a args) rule {
 		mainQuota := c.capacity - c.capacity*a.whole("small")/100
-		return &s3FIFO{segments: segments{Cache: c}, mainQuota: mainQuota, promote: uint8(a.whole("promote"))}
+		return &s3FIFO{segments: segments{Cache: c}, mainQuota: mainQuota, promote: uint8(a.whole("promote")), refuses: a.whole("oversize") == 1}
 	},
 }
 
@@ -32,6 +33,7 @@ type s3FIFO struct {
 	segments
 	mainQuota int64
 	promote   uint8
+	refuses   bool
 	hits      order.Column[uint8]
 }
 
@@ -42,6 +44,8 @@ func (p *s3FIFO) store(r *Request, cost int64) {
 	if ghost := p.ghost(r.Object); ghost != none {
 		p.dropGhost(ghost)
 		to = mainQueue
+	} else if p.refuses && cost >= p.capacity-p.mainQuota {
+		return
 	}
 	for p.lacks(cost) {
 		p.evict()
@@ -60,7 +64,7 @@ func (p *s3FIFO) evict() {
 			return
 		case p.hits[s] < p.promote:
 			p.haunt(s, ghostQueue)
-			for p.bytes[ghostQueue] > p.mainQuota || p.ghostsCrowd() {
+			for p.bytes[ghostQueue] > p.mainQuota || p.ghostsExceed(ghostShare) {
 				p.dropGhost(p.oldest(ghostQueue))
 			}
 			return

@@ -13,8 +13,12 @@ type segments struct {
 
 type segment uint8
 
-// minGhostWeight bounds the number of ghosts of tiny objects in a list that is limited by bytes.
-const minGhostWeight = 64
+const (
+	// minGhostWeight bounds the number of ghosts of tiny objects in a list that is limited by bytes.
+	minGhostWeight = 64
+	// ghostShare keeps charged ghosts to an eighth of the capacity.
+	ghostShare = 8
+)
 
 func (p *segments) oldest(in segment) slot { return p.queues[in&3].Oldest() }
 

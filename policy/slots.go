@@ -81,9 +81,9 @@ func (c *Cache) forget(s slot) {
 	c.chargeHistory(-ghostBytes)
 }
 
-// ghostsCrowd reports whether charged ghosts take more than an eighth of the capacity.
-func (c *Cache) ghostsCrowd() bool {
-	return c.options.CountMetadata && int64(c.ghosts)*ghostBytes > c.capacity/8
+// ghostsExceed reports whether ghosts are charged, and take more than one part in so many of the capacity.
+func (c *Cache) ghostsExceed(parts int64) bool {
+	return c.options.CountMetadata && int64(c.ghosts)*ghostBytes*parts > c.capacity
 }
 
 // chargeHistory accounts for a change in the bytes that a rule keeps beyond its held objects.

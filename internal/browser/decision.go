@@ -16,7 +16,7 @@ func (o Outcome) String() string { return [...]string{"miss", "revalidate", "hit
 // A Reason says why a request missed.
 type Reason uint8
 
-// The reasons. A larger cache would help only with TooLarge and Evicted.
+// The reasons.
 const (
 	NoReason Reason = iota
 	FirstRequest
@@ -37,6 +37,9 @@ var reasonNames = [Reasons]string{
 }
 
 func (r Reason) String() string { return reasonNames[r] }
+
+// Avoidable reports whether a larger cache would have helped.
+func (r Reason) Avoidable() bool { return r == TooLarge || r == Evicted }
 
 // A Decision is one request's outcome.
 type Decision struct {

@@ -21,8 +21,6 @@ const (
 	PaperPolicies  = "hp,lru,size,hybrid,hyper-g"
 	PaperSizes     = "4KiB..8MiB"
 	BudgetPolicies = "lru,hp,gdsf,s3-fifo,pocket"
-
-	oracle = "belady-size"
 )
 
 // A Request is an experiment as the user gave it. A nil or zero field is open.
@@ -96,7 +94,7 @@ func (r *Request) Settle(source *sim.Source) (err error) {
 func (r *Request) Run(ctx context.Context, source *sim.Source) (asked, full report.Study, err error) {
 	config, question := r.Config, r.Question
 	if r.ForHTML {
-		reference, err := policy.Parse(oracle)
+		reference, err := policy.Parse(report.Oracle)
 		if err != nil {
 			return asked, full, err
 		}
