@@ -39,6 +39,7 @@ func main() {
 			runCommand(),
 			budgetCommand(),
 			inspectCommand(),
+			convertCommand(),
 			policiesCommand(),
 			demoCommand(),
 		},

@@ -17,7 +17,7 @@ import (
 type File struct {
 	Name   string // safe to print
 	Path   string // as given, or as found in a folder
-	Format string // one of Formats; for an archive, that of its first trace
+	Format string // one of Formats; for an archive, that of its first trace, or "tar" from a pipe
 	Bytes  int64  // as stored; 0 for a pipe
 }
 
@@ -75,8 +75,18 @@ func (in *Input) open(ctx context.Context, paths []string) error {
 	if names := append(in.leftOut, in.empty...); len(names) > 0 { //nolint:gocritic // leftOut is not used again
 		in.warnings = append(in.warnings, leftOutWarning(names))
 	}
+	in.warnOfMixing()
 	in.group()
 	return nil
+}
+
+// warnOfMixing catches a converted copy, or a file of decisions, lying in a folder of traces.
+func (in *Input) warnOfMixing() {
+	first := in.sources[0]
+	if i := slices.IndexFunc(in.sources, func(s *source) bool { return s.Format != first.Format }); i >= 0 {
+		in.warnings = append(in.warnings, fmt.Sprintf("The input mixes formats: %s is %s, and %s is %s. Check that they don't hold the same requests.",
+			first.Name, first.Format, in.sources[i].Name, in.sources[i].Format))
+	}
 }
 
 func leftOutWarning(names []string) string {

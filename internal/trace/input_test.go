@@ -22,7 +22,7 @@ func TestFolder(t *testing.T) {
 	tr, err := in.Load(t.Context(), 0)
 	must(t, errors.Join(err, tr.brokenPromise()))
 	want(t, "requests", tr.Len(), 7)
-	for _, part := range []string{"README", "new.log", "a.log is named more than once"} {
+	for _, part := range []string{"README", "new.log", "mixes formats", "a.log is named more than once"} {
 		wantWarning(t, tr, part)
 	}
 

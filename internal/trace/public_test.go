@@ -32,7 +32,7 @@ func TestCalgary(t *testing.T) {
 	want(t, "first sizes", sizes(tr)[:3], []int64{9051, 147, 40960})
 }
 
-// Each size was read off the file by hand, and stands for one way in which its tool gives sizes.
+// Each size stands in its file, and shows one way in which its tool gives sizes.
 func TestEachHARTool(t *testing.T) {
 	const network, revalidated, disk, memory = db.SourceNetwork, db.SourceRevalidated, db.SourceDiskCache, db.SourceMemoryCache
 	type served struct {

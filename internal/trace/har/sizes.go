@@ -47,12 +47,11 @@ func servedBy(e *entry, s *sizes) db.Source {
 	return db.SourceNetwork
 }
 
-// countsHeaders reports whether bodySize includes the headers, as it does in
-// Firefox 111 and later and does not in 43. The change is put at 60.
+// countsHeaders reports whether bodySize includes the headers. In Firefox 43 it does not, and from 57 it does.
 func (c creator) countsHeaders() bool {
 	major, _, _ := strings.Cut(string(c.Version), ".")
 	n, _ := strconv.Atoi(major)
-	return c.isFirefox() && n >= 60
+	return c.isFirefox() && n >= 57
 }
 
 func (c creator) isFirefox() bool { return strings.EqualFold(string(c.Name), "Firefox") }

@@ -22,6 +22,14 @@ type summary struct {
 	declared   bool // the browser itself said that this is a document
 }
 
+// skipped stand for all entries that are no request, so that a file of them takes little memory.
+var skipped = map[textlog.Verdict]*summary{
+	textlog.Broken:     {Request: Request{Verdict: textlog.Broken}},
+	textlog.Tunnel:     {Request: Request{Verdict: textlog.Tunnel}},
+	textlog.NotFetched: {Request: Request{Verdict: textlog.NotFetched}},
+	textlog.Failed:     {Request: Request{Verdict: textlog.Failed}},
+}
+
 func (d *document) summarise(e *entry) *summary {
 	s := &summary{Request: Request{URL: headers.CacheURL(strings.TrimSpace(string(e.Request.URL))), Record: db.NewRecord()}, page: string(e.Pageref)}
 	start, err := timestamp.Parse([]byte(e.StartedDateTime), timestamp.UnknownOrder)
@@ -37,7 +45,7 @@ func (d *document) summarise(e *entry) *summary {
 		s.Verdict = textlog.Failed
 	}
 	if s.Verdict != textlog.Request {
-		return &summary{Request: Request{Verdict: s.Verdict}}
+		return skipped[s.Verdict]
 	}
 	request, response := headerList(e.Request.Headers), headerList(e.Response.Headers)
 	r := &s.Record
