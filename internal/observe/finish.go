@@ -67,10 +67,14 @@ func (o *Observer) write(r *request, h *hop) {
 		}
 		wireStatus, _ = take(&r.statuses, last)
 	}
+	h.settle(wireStatus)
+	o.emit(h)
+}
+
+func (o *Observer) emit(h *hop) {
 	if h.internal || o.leavesOut(h) {
 		return
 	}
-	h.settle(wireStatus)
 	h.TopSite, h.FrameSite = sitesOf(h.lineage)
 	if h.lineage[0].opaque || h.lineage[len(h.lineage)-1].opaque {
 		h.Flags |= db.OpaqueSite

@@ -144,6 +144,7 @@ func (o *Observer) followFrames(s *session, info *target.Info) {
 		}
 		s.frames[result.Tree.Frame.ID] = s.root
 		o.adopt(s, result.Tree)
+		o.catchUp(s, result.Tree.Frame.ID, result.Tree.Frame.URL, false)
 		s.ready = s.kind == kindPage
 		close(o.pageReadied)
 		o.pageReadied = make(chan struct{})
@@ -222,6 +223,9 @@ func (o *Observer) navigated(s *session, event *frameEvent) {
 	f.navigation, f.startedBy = 0, 0
 	if !f.doc.opaque && !f.doc.builtIn {
 		o.askOpacity(s, event.Frame.ID, f)
+	}
+	if f == s.root {
+		o.catchUp(s, event.Frame.ID, event.Frame.URL, true)
 	}
 }
 

@@ -133,6 +133,7 @@ func (o *Observer) newHop(s *session, event *requestEvent) *hop {
 	h := &hop{Record: db.NewRecord(), began: event.Timestamp, unwanted: o.rules.Paused || !isWeb(url)}
 	h.URL, h.Host, h.URLLength = o.hasher.URL(url), place.Host, int64(len(headers.CacheURL(url)))
 	h.Start = micros(event.WallTime)
+	s.noteEarly(h.URL)
 	h.Method, h.Type, h.Flags = db.ParseMethod(event.Request.Method), resourceTypes[event.Type], headers.URLFlags(url)
 	h.Caching = headers.Caching(headers.List(event.Request.Headers), nil)
 

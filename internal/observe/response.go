@@ -112,7 +112,8 @@ func (h *hop) settle(wireStatus int64) {
 		return
 	}
 	// Without the wire's word, a body that arrived although only headers were sent shows a 304.
-	bodyFromDisk := wireStatus == 0 && h.outcome == completed && h.decoded > 0 && h.wireHeaders > 0 && h.wireTotal == h.wireHeaders
+	bodyFromDisk := wireStatus == 0 && h.outcome == completed && h.decoded > 0 &&
+		h.FirstByte != db.Unknown && h.wireHeaders > 0 && h.wireTotal == h.wireHeaders
 	if h.ServedBy == db.SourceNetwork && (wireStatus == http.StatusNotModified || h.Status == http.StatusNotModified || bodyFromDisk) {
 		h.ServedBy = db.SourceRevalidated
 	}

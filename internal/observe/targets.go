@@ -10,6 +10,7 @@ import (
 	"github.com/chromedp/cdproto/network"
 	"github.com/chromedp/cdproto/target"
 
+	"pocketcache/db"
 	"pocketcache/internal/chromium"
 )
 
@@ -35,6 +36,10 @@ type session struct {
 	root   *frame                 // a dedicated worker's is that of its owner
 	frames map[cdp.FrameID]*frame // nil for a worker
 	blank  document               // what an empty page inherits from its opener
+
+	// For a new tab, and then its first page: the URLs seen until it has caught up.
+	early      map[db.ID]bool
+	catchingUp bool
 }
 
 type autoAttach struct {
@@ -116,7 +121,13 @@ func (o *Observer) attached(parent *session, event *target.EventAttachedToTarget
 		return
 	}
 	o.sessions[s.id] = s
+	if parent.kind == kindTab {
+		s.early, parent.early = parent.early, nil
+	}
 	if s.kind == kindTab {
+		if event.WaitingForDebugger {
+			s.early = map[db.ID]bool{}
+		}
 		// Its page attaches before the reply, and so is set up before the tab goes on.
 		ask(o, s, cdproto.CommandTargetSetAutoAttach, attachToChildren, func(*struct{}, error) { resume() })
 		return

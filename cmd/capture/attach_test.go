@@ -1,0 +1,93 @@
+//go:build unix
+
+package main
+
+import (
+	"io"
+	"net"
+	"strings"
+	"sync"
+	"testing"
+
+	"pocketcache/internal/chromium/chromiumtest"
+)
+
+// A cable forwards a port, as adb does, and can be pulled.
+type cable struct {
+	net.Listener
+	mu   sync.Mutex
+	open []net.Conn
+}
+
+func plugIn(t *testing.T, to string) *cable {
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	must(t, err)
+	c := &cable{Listener: listener}
+	t.Cleanup(func() { listener.Close() })
+	forward := func(from, to net.Conn) {
+		_, _ = io.Copy(to, from) // until either end closes
+		to.Close()
+	}
+	go func() {
+		for {
+			near, err := listener.Accept()
+			if err != nil {
+				return
+			}
+			far, err := net.Dial("tcp", to)
+			if err != nil {
+				near.Close()
+				continue
+			}
+			c.mu.Lock()
+			c.open = append(c.open, near, far)
+			c.mu.Unlock()
+			go forward(near, far)
+			go forward(far, near)
+		}
+	}()
+	return c
+}
+
+func (c *cable) pull() {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	for _, conn := range c.open {
+		conn.Close()
+	}
+}
+
+func TestAttach(t *testing.T) {
+	t.Parallel()
+	v := newVolunteer(t)
+	profile := chromiumtest.TempDir(t)
+	phone := chromiumtest.Start(t, append(v.site.Flags(), "--user-data-dir="+profile, "--remote-debugging-port=0")...)
+	v.site.Put("/open.html", noIcon+`<script>state = "kept"</script>`)
+	tab := chromiumtest.Open(t, phone.Client, siteA+"/open.html")
+	tabs := len(v.pages(phone.Client))
+	usb := plugIn(t, debuggingAddress(t, profile))
+
+	p := v.start("--yes", "--attach", "http://"+usb.Addr().String(), "--open", siteC+"/")
+	p.waitToStore(siteC + "/")
+	v.fetch(tab, siteB+"/before")
+	p.waitToStore(siteB + "/before")
+	usb.pull()
+	p.waitToSay("The connection to the browser dropped")
+	p.waitFor("the recorder to be back", func() bool { return strings.Count(v.screen.String(), "Recording to") == 2 })
+	p.waitFor("a request after the drop", func() bool {
+		v.fetch(tab, siteB+"/after")
+		return len(v.recording().of(siteB+"/after")) > 0
+	})
+	p.interrupt()
+
+	stored := v.recording()
+	if r := v.nth(stored, siteB+"/before", 0, 1); r.TopSite != stored.Place(siteA).Site || stored.totals().Gaps != 1 {
+		t.Errorf("got %+v in %+v", r, stored.Runs)
+	}
+	v.wantStored(0, siteA+"/open.html")
+	if state := chromiumtest.Evaluate[string](t, tab, "state"); state != "kept" {
+		t.Errorf("the tab's state is %q", state)
+	}
+	chromiumtest.WaitFor(t, "the recorder's own tab to close", func() bool { return len(v.pages(phone.Client)) == tabs })
+	chromiumtest.Open(t, phone.Client, siteB+"/") // new tabs are no longer held
+}

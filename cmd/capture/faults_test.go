@@ -1,0 +1,157 @@
+//go:build unix
+
+package main
+
+import (
+	"database/sql"
+	"fmt"
+	"os"
+	"slices"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+
+	"github.com/chromedp/cdproto"
+	"github.com/chromedp/cdproto/systeminfo"
+
+	"pocketcache/internal/chromium"
+	"pocketcache/internal/chromium/chromiumtest"
+)
+
+func (v *volunteer) sqlite() *sql.DB {
+	pool, err := sql.Open("sqlite3", v.home.Recording())
+	must(v, err)
+	pool.SetMaxOpenConns(1)
+	v.Cleanup(func() { pool.Close() })
+	return pool
+}
+
+func (p *process) browserProcess() int {
+	info, err := chromium.Call[systeminfo.GetProcessInfoResult](p.patience(), p.user, "", cdproto.CommandSystemInfoGetProcessInfo, nil)
+	must(p, err)
+	return int(info.ProcessInfo[slices.IndexFunc(info.ProcessInfo, func(i *systeminfo.ProcessInfo) bool { return i.Type == "browser" })].ID)
+}
+
+func TestKilledRecorderThenCrashes(t *testing.T) {
+	// Not parallel: the promise about two seconds needs the recorder to get a turn.
+	v := newVolunteer(t)
+	p := v.record()
+	tab := p.open(siteA + "/")
+	var urls []string
+	for i := range 20 {
+		urls = append(urls, fmt.Sprint(siteA, "/", i))
+	}
+	v.fetch(tab, urls...)
+	const unread = siteA + "/unread?size=50&h=Cache-Control:no-store" // never reported as finished
+	v.script(tab, `await fetch("`+unread+`")`)
+	time.Sleep(2 * time.Second)
+	must(t, p.cmd.Process.Kill())
+	p.wantExit(-1)
+	<-p.user.Done() // the browser goes with the recorder
+	v.wantStored(1, append(urls, unread)...)
+	v.wantText(v.run("status"), "not running", "1 run ended abruptly")
+	var integrity string
+	if err := v.sqlite().QueryRow("PRAGMA integrity_check").Scan(&integrity); integrity != "ok" {
+		t.Errorf("integrity: %s, %v", integrity, err)
+	}
+
+	// The next run appends, and is not asked for consent again.
+	p = v.recordWith(slices.DeleteFunc(v.headless(), func(arg string) bool { return arg == "--yes" }))
+	p.user.Send(p.open(siteB+"/").Session, cdproto.CommandPageCrash, nil, nil)
+	p.waitFor("the crashed tab to be counted", func() bool { return v.recording().totals().Gaps == 1 })
+	p.open(siteC + "/")
+	p.waitToStore(siteC + "/")
+
+	must(t, syscall.Kill(p.browserProcess(), syscall.SIGKILL))
+	p.wantExit(1)
+	v.wantText(v.screen.String(), "the browser crashed or was killed", "the recording is safe")
+	v.wantStored(1, urls[0], siteB+"/")
+	if stored := v.recording(); len(stored.Runs) != 2 || !stored.Runs[1].Finished || stored.totals().Gaps != 2 {
+		t.Errorf("runs: %+v", stored.Runs)
+	}
+	if asked := strings.Count(v.screen.String(), consentText); asked != 1 {
+		t.Errorf("consent was asked %d times", asked)
+	}
+}
+
+func TestStorageFaultsAndFloods(t *testing.T) {
+	t.Parallel()
+	v := newVolunteer(t)
+	p := v.record()
+	tab := p.open(siteA + "/")
+	p.waitToStore(siteA + "/")
+
+	other := v.sqlite()
+	_, err := other.Exec("BEGIN IMMEDIATE")
+	must(t, err)
+	v.fetch(tab, "/locked")
+	p.waitToSay("database is locked")
+	p.open(siteB + "/")
+	p.waitFor("status to tell", func() bool { return strings.Contains(v.run("status"), "NOT SAVING") })
+	must(t, other.Close())
+	p.waitToSay("Saving again")
+	p.waitToStore(siteB + "/")
+	v.wantStored(1, siteA+"/locked")
+
+	if restore := fillDisk(t, p.cmd.Process.Pid); restore != nil {
+		v.fetch(tab, "/full")
+		p.waitToSay("free space")
+		p.open(siteC + "/")
+		restore()
+		p.waitToStore(siteC + "/")
+		v.wantStored(1, siteA+"/full")
+	}
+
+	v.script(tab, `await Promise.all(Array.from({length: 300}, (_, i) => fetch("/flood" + i).then(r => r.text())))
+		await fetch("/huge", {headers: {"X-Huge": "x".repeat(200_000)}})
+		await fetch("data:," + "x".repeat(6_000_000))`)
+	v.fetch(tab, "/after")
+	p.waitToStore(siteA + "/after")
+	v.wantStored(1, siteA+"/flood0", siteA+"/flood299", siteA+"/huge")
+	if lost := v.recording().totals(); lost.LostRequests != 0 || lost.BadEvents == 0 {
+		t.Errorf("want only the oversized events counted: %+v", lost)
+	}
+
+	must(t, os.Remove(v.home.Recording()))
+	v.fetch(tab, "/anew")
+	p.waitToSay("a new one has been started")
+	p.interrupt()
+	v.wantStored(1, siteA+"/anew")
+}
+
+func TestTourGoesOnPastBadPages(t *testing.T) {
+	t.Parallel()
+	v := newVolunteer(t)
+	v.site.Put("/endless.html", noIcon+`<script>for (;;);</script>`)
+	v.site.Put("/dialogs.html", noIcon+`<script>alert(1); onbeforeunload = e => e.preventDefault()</script>`)
+	tour := chromiumtest.TempDir(t) + "/tour.txt"
+	must(t, os.WriteFile(tour, []byte(`# synthetic
+		http://a.localhost/dialogs.html 0
+		http://a.localhost/cut?size=90&status=500&h=Content-Encoding:gzip&to=http://a.localhost:1/ 0
+		http://a.localhost/endless.html 0
+		http://a.localhost/ 0.1
+		reload 10ms`), 0o600))
+	output := v.run("record", v.headless("--tour", tour, "--page-timeout", "5s")...)
+	v.wantText(output, "tour line 3: the page failed with net::ERR_", "tour line 4: the page was still loading after 5s", "3 of 5 pages loaded")
+	if strings.Contains(output, "localhost") {
+		t.Error("the output names a site")
+	}
+	v.wantStored(2, siteA+"/")
+	if !v.recording().Runs[0].Scripted {
+		t.Error("the run is not marked as scripted")
+	}
+}
+
+func TestDurationEndsAHangingPage(t *testing.T) {
+	t.Parallel()
+	v := newVolunteer(t)
+	const hanging = siteA + "/hang?stall=-1"
+	v.wantText(v.run("record", v.headless("--open", hanging, "--duration", "5s")...), "Recorded ", "nothing lost")
+	if v.site.Saw(hanging) { // a very slow machine may not get that far
+		v.wantStored(1, hanging)
+	}
+	if run := v.recording().Runs[0]; !run.Finished || run.End-run.Start < 4e6 {
+		t.Errorf("the run: %+v", run)
+	}
+}
