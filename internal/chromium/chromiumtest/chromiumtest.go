@@ -40,7 +40,7 @@ func TempDir(tb testing.TB) string {
 // host name, unless the flags, such as [chromium.LoopbackFlags], say otherwise.
 func Start(tb testing.TB, flags ...string) *chromium.Browser {
 	tb.Helper()
-	flags = append(append(chromium.QuietFlags(), "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "about:blank"), flags...)
+	flags = append(append(chromium.QuietFlags(), "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"), append(flags, "about:blank")...)
 	browser, err := chromium.Launch(tb.Context(), chromium.Options{Path: Path(tb), Profile: TempDir(tb), Headless: true, Flags: flags}, nil)
 	if err != nil {
 		tb.Fatal(err)
