@@ -145,6 +145,6 @@ func prerender(p *process) {
 		p.script(page, fmt.Sprintf(`new BroadcastChannel(%q).postMessage(0)`, name))
 	}
 	signal(messenger, "start")
-	p.waitForServer("/prerendered.js", "/unused.html")
+	p.waitForServer("/prerendered-loaded", "/unused.html")
 	signal(messenger, "go")
 }

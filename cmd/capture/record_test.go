@@ -228,15 +228,18 @@ func (v *volunteer) compareWithLog(stored recording) (recorded, logged int) {
 		hits[hit.URL]++
 	}
 	for url, want := range hits {
-		got := 0
+		got, unanswered := 0, 0 // one that was cancelled early may or may not have reached the server
 		for _, r := range stored.of(url) {
-			if r.ServedBy == db.SourceNetwork || r.ServedBy == db.SourceRevalidated || r.ServedBy == db.SourceUnknown {
+			switch r.ServedBy {
+			case db.SourceNetwork, db.SourceRevalidated:
 				got++
+			case db.SourceUnknown:
+				unanswered++
 			}
 		}
 		if got > want {
 			v.Errorf("%s is stored %d times, but the server saw it %d times", url, got, want)
-		} else if got < want {
+		} else if got += unanswered; got < want {
 			v.Logf("not seen: %d of %d requests for %s", want-got, want, url)
 		}
 		recorded, logged = recorded+min(got, want), logged+want

@@ -116,8 +116,10 @@ func (o *Observer) attached(parent *session, event *target.EventAttachedToTarget
 	case parent.kind == kindBrowser && s.kind == kindPage:
 		return // a tour's own hold on a page
 	case !o.wanted(info):
-		resume()
-		o.client.Send(parent.id, cdproto.CommandTargetDetachFromTarget, target.DetachFromTargetParams{SessionID: s.id}, nil)
+		// A worker that is let go before it has answered stays held for ever.
+		ask(o, s, cdproto.CommandRuntimeRunIfWaitingForDebugger, nil, func(*struct{}, error) {
+			o.client.Send(parent.id, cdproto.CommandTargetDetachFromTarget, target.DetachFromTargetParams{SessionID: s.id}, nil)
+		})
 		return
 	}
 	o.sessions[s.id] = s

@@ -1,0 +1,219 @@
+package db
+
+import (
+	"errors"
+	"io/fs"
+	"maps"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"reflect"
+	"slices"
+	"strings"
+	"testing"
+)
+
+// randomise gives every field of a struct a value of its own, so that a column left out or swapped shows.
+func randomise(random *rand.Rand, value reflect.Value) {
+	for _, field := range value.Fields() {
+		switch {
+		case field.Kind() == reflect.Struct:
+			randomise(random, field)
+		case field.CanInt():
+			field.SetInt(random.Int64() - random.Int64())
+		default:
+			field.SetUint(random.Uint64())
+		}
+	}
+}
+
+func everyField(n int) []Record {
+	random := rand.New(rand.NewPCG(1, 2))
+	records := make([]Record, n)
+	for i := range records {
+		randomise(random, reflect.ValueOf(&records[i]).Elem())
+	}
+	return append(records, NewRecord(), Record{})
+}
+
+func TestRunsAppendAndReadBack(t *testing.T) {
+	first, second := everyField(2*rowsPerBlock+1), sample(1, 10)
+	path := recordingOf(t, "v", first)
+	must(t, appendRun(t, path, "v", second).Close())
+	info, got := readAll(t, path)
+	if !slices.Equal(got, slices.Concat(first, second)) || len(info.Runs) != 2 || info.Kind != Recorded || info.Runs[1].Lost() != 2 {
+		t.Errorf("got %d requests of %+v", len(got), info)
+	}
+	if _, err := Append(path, "w", Traits{}); !errors.Is(err, ErrOtherKey) {
+		t.Errorf("another key: %v", err)
+	}
+	if _, err := Append(path, "v", Traits{Synthetic: true}); err == nil {
+		t.Error("synthetic requests may join real ones")
+	}
+}
+
+func TestCreateAppearsOnlyWhenWhole(t *testing.T) {
+	dir := t.TempDir()
+	path := filepath.Join(dir, "many.db")
+	traits := Traits{Synthetic: true, NoHeaders: true}
+	records := sample(1, 6)
+	write := func() *Writer {
+		w, err := Create(path, traits)
+		must(t, err)
+		runs := []*Run{w.AddRun(Run{Volunteer: "a"}), w.AddRun(Run{Volunteer: "b"})}
+		for i := range records {
+			must(t, w.Add(runs[i%2], &records[i]))
+		}
+		return w
+	}
+	write().Discard()
+	if left := folder(t, dir); len(left) != 0 {
+		t.Fatalf("discarding left %d files", len(left))
+	}
+	must(t, write().Close())
+	users, _ := merge(t, path)
+	if info, _ := readAll(t, path); info.Traits != traits || len(users["a"]) != 3 || users["b"][2] != records[5] {
+		t.Errorf("got %+v with %v", info, users)
+	}
+	if _, err := Create(path, traits); !errors.Is(err, fs.ErrExist) {
+		t.Errorf("creating over a file: %v", err)
+	}
+}
+
+func folder(t *testing.T, dir string) map[string]string {
+	entries, err := os.ReadDir(dir)
+	must(t, err)
+	files := map[string]string{}
+	for _, entry := range entries {
+		content, err := os.ReadFile(filepath.Join(dir, entry.Name()))
+		must(t, err)
+		files[entry.Name()] = string(content)
+	}
+	return files
+}
+
+func TestReadingChangesNothing(t *testing.T) {
+	records := sample(1, 50)
+	live := filepath.Join(t.TempDir(), "r.db")
+	appendRun(t, live, "v", records) // stays open, so all is in the log
+	for name, c := range map[string]struct {
+		from     string
+		suffixes []string
+	}{
+		"closed":               {recordingOf(t, "v", records), []string{""}},
+		"killed":               {live, []string{"", "-wal", "-shm"}},
+		"killed, and no index": {live, []string{"", "-wal"}},
+	} {
+		for _, mode := range []fs.FileMode{0o700, 0o500} {
+			dir := t.TempDir()
+			path := filepath.Join(dir, "copy.db")
+			for _, suffix := range c.suffixes {
+				must(t, copyFile(c.from+suffix, path+suffix))
+			}
+			before := folder(t, dir)
+			must(t, os.Chmod(dir, mode))
+			_, got := readAll(t, path)
+			must(t, os.Chmod(dir, 0o700))
+			if !slices.Equal(got, records) || !maps.Equal(before, folder(t, dir)) {
+				t.Errorf("%s, mode %o: read %d requests, or changed the folder", name, mode, len(got))
+			}
+		}
+	}
+}
+
+func TestReaderKeepsItsViewWhileARecorderWrites(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "r.db")
+	records := sample(1, 5)
+	w := appendRun(t, path, "v", records)
+	r, err := Open(path)
+	must(t, err)
+	defer r.Close()
+	must(t, w.Add(w.AddRun(Run{}), &records[0]))
+	must(t, w.Commit())
+	count, err := r.Count()
+	must(t, errors.Join(err, r.Each(func(*Entry) error { return nil })))
+	if _, now := readAll(t, path); count != 5 || len(now) != 6 {
+		t.Errorf("the old reader has %d requests and a new one %d", count, len(now))
+	}
+}
+
+func alter(t *testing.T, path, statements string) string {
+	conn, err := connect(path, "mode=rwc")
+	must(t, err)
+	must(t, errors.Join(conn.exec(statements), conn.close()))
+	return path
+}
+
+func readError(path string) error {
+	r, err := Open(path)
+	if err != nil {
+		return err
+	}
+	defer r.Close()
+	return r.Each(func(*Entry) error { return nil })
+}
+
+func TestBadFiles(t *testing.T) {
+	good := func() string { return recordingOf(t, "v", sample(1, 500)) }
+	holding := func(content []byte) string {
+		path := filepath.Join(t.TempDir(), "file")
+		must(t, os.WriteFile(path, content, 0o600))
+		return path
+	}
+	whole, err := os.ReadFile(good())
+	must(t, err)
+	for _, c := range []struct{ path, want string }{
+		{filepath.Join(t.TempDir(), "none"), "no such file"},
+		{t.TempDir(), "directory"},
+		{holding(nil), "empty"},
+		{holding([]byte("hi")), "not a pocketcache recording"},
+		{alter(t, holding(nil), "CREATE TABLE t (a)"), "not a pocketcache recording"},
+		{alter(t, good(), "PRAGMA user_version = 2"), "upgrade pocketcache"},
+		{holding(whole[:50]), "damaged"},
+		{holding(whole[:len(whole)/2]), "damaged"},
+		{alter(t, good(), "DROP TABLE requests"), "damaged"},
+		{alter(t, good(), "DELETE FROM runs"), "damaged"},
+		{alter(t, good(), "UPDATE requests SET body_bytes = 'large' WHERE id = 400"), "damaged"},
+	} {
+		if err := readError(c.path); err == nil || !strings.Contains(err.Error(), c.want) || !strings.HasPrefix(err.Error(), c.path) {
+			t.Errorf("want %q after the file's name, got %v", c.want, err)
+		}
+	}
+
+	random := rand.New(rand.NewPCG(3, 4))
+	refused := 0
+	for range 100 {
+		broken := slices.Clone(whole)
+		for range 50 {
+			broken[random.IntN(len(broken))] ^= 0xff
+		}
+		if readError(holding(broken)) != nil {
+			refused++
+		}
+	}
+	if refused < 50 {
+		t.Errorf("only %d of 100 scrambled files were refused", refused)
+	}
+}
+
+// The files in testdata were written by format 1 from sample(1, 40), and must never be remade.
+func TestFormat1StillOpens(t *testing.T) {
+	info, got := readAll(t, "testdata/format1-recording.db")
+	if !slices.Equal(got, sample(1, 40)) || info.Runs[0].Volunteer != "synthetic" {
+		t.Errorf("the recording reads differently: %+v", info)
+	}
+	again := exportOf(t, "testdata/format1-recording.db", ExportOptions{})
+	_, want := readAll(t, "testdata/format1-export.db")
+	users, repeated := merge(t, again, "testdata/format1-export.db")
+	if !slices.Equal(users["synthetic"], want) || repeated != 40 {
+		t.Errorf("a new export differs from the old one, and repeats %d of its requests", repeated)
+	}
+}
+
+func TestSizeOfARequest(t *testing.T) {
+	const requests = 20_000
+	file, err := os.Stat(recordingOf(t, "v", sample(1, requests)))
+	if must(t, err); file.Size() > 150*requests {
+		t.Errorf("a request takes %d bytes", file.Size()/requests)
+	}
+}
