@@ -120,8 +120,10 @@ func (c *Collector) need(r *sim.Result, policy int, ascending []int) Need {
 	return need
 }
 
+// compare ranks by the median budget, then by that for nine in ten, then by the data saved.
 func (n *Need) compare(other *Need) int {
-	return cmp.Or(cmp.Compare(n.Median.Bytes, other.Median.Bytes), cmp.Compare(n.NineInTen.Bytes, other.NineInTen.Bytes))
+	return cmp.Or(cmp.Compare(n.Median.Bytes, other.Median.Bytes), cmp.Compare(n.NineInTen.Bytes, other.NineInTen.Bytes),
+		cmp.Compare(other.AtMedian.BytesSaved, n.AtMedian.BytesSaved))
 }
 
 func (a *Answer) dailyAt(r *sim.Result, policy int, bytes int64) *Daily {

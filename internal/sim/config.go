@@ -39,6 +39,7 @@ type Config struct {
 
 // Decided is one request and its outcome.
 type Decided struct {
+	Row    int // in its part of the input
 	User   string
 	Time   int64 // microseconds since 1970
 	Object uint32

@@ -62,6 +62,6 @@ func (s *stream) place(decisions []browser.Decision, byRow []Decided) {
 		if s.trace.User != nil {
 			user = s.trace.Users[s.trace.User[row]]
 		}
-		byRow[row] = Decided{user, s.times[i], s.trace.Object[row], s.Body[i], decisions[i]}
+		byRow[row] = Decided{row, user, s.times[i], s.trace.Object[row], s.Body[i], decisions[i]}
 	}
 }
