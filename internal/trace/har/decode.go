@@ -13,7 +13,7 @@ import (
 )
 
 // maxValueBytes limits one entry, with its body, which is all of a file that is held at once.
-const maxValueBytes = 512 << 20
+const maxValueBytes = 256 << 20
 
 var errLongValue = fmt.Errorf("an entry passes the limit of %d MiB; save the HAR without content", maxValueBytes>>20)
 
