@@ -3,7 +3,6 @@ package chromium
 import (
 	"context"
 	"errors"
-	"strings"
 	"sync"
 
 	"github.com/chromedp/cdproto"
@@ -160,7 +159,7 @@ func (c *Client) read() {
 	}()
 	var message cdproto.Message
 	for {
-		message = cdproto.Message{Params: message.Params[:0]}
+		message = cdproto.Message{}
 		switch err := c.transport.Read(context.Background(), &message); {
 		case err == nil && message.ID != 0:
 			c.answer(&message)
@@ -175,7 +174,7 @@ func (c *Client) read() {
 }
 
 func isDecodingError(err error) bool {
-	return errors.As(err, new(*jsonv2.SyntacticError)) || strings.HasPrefix(err.Error(), "json: ") // cdproto does not name the type for a wrong shape
+	return errors.Is(err, errUnreadable) || errors.As(err, new(*jsonv2.SyntacticError))
 }
 
 func (c *Client) answer(message *cdproto.Message) {

@@ -14,7 +14,6 @@ import (
 	"time"
 
 	"github.com/chromedp/cdproto"
-	"github.com/chromedp/chromedp"
 )
 
 const (
@@ -78,7 +77,7 @@ func Launch(ctx context.Context, options Options, handler Handler) (*Browser, er
 	if err = prepare(cmd, commandsOut, eventsIn); err == nil {
 		err = cmd.Start()
 	}
-	transport := chromedp.NewPipeConn(limitMessages(eventsOut), commandsIn)
+	transport := NewPipe(eventsOut, commandsIn)
 	if err = errors.Join(err, commandsOut.Close(), eventsIn.Close()); err != nil {
 		return nil, errors.Join(fmt.Errorf("can't start the browser: %w", err), transport.Close())
 	}

@@ -2,7 +2,6 @@ package observe
 
 import (
 	"errors"
-	"hash/fnv"
 	"strconv"
 	"strings"
 
@@ -10,6 +9,7 @@ import (
 	"github.com/chromedp/cdproto/cdp/jsonv2"
 	"github.com/chromedp/cdproto/network"
 
+	"pocketcache/db"
 	"pocketcache/internal/headers"
 )
 
@@ -124,7 +124,7 @@ const maxDigested = 64
 func (l headerList) digest() digest {
 	d := make(digest, min(len(l), maxDigested))
 	for i := range d {
-		d[i].name, d[i].value = fingerprint(strings.ToLower(l[i].Name)), fingerprint(l[i].Value)
+		d[i].name, d[i].value = nameFingerprint(l[i].Name), fingerprint(l[i].Value)
 	}
 	return d
 }
@@ -146,8 +146,30 @@ func (d digest) variant(names []uint64) string {
 var emptyFingerprint = fingerprint("")
 
 // fingerprint has no key, so its result is never stored as it is.
-func fingerprint(text string) uint64 {
-	hash := fnv.New64a()
-	hash.Write([]byte(text))
-	return hash.Sum64()
+func fingerprint(text string) uint64 { return fnv1a(text, 0) }
+
+// nameFingerprint is the same for any letter case.
+func nameFingerprint(name string) uint64 { return fnv1a(name, 'a'-'A') }
+
+// fnv1a hashes the bytes with the given bits set, and unlike hash/fnv without allocating.
+func fnv1a(text string, set byte) uint64 {
+	const offset, prime = 14695981039346656037, 1099511628211
+	hash := uint64(offset)
+	for i := range len(text) {
+		hash = (hash ^ uint64(text[i]|set)) * prime
+	}
+	return hash
+}
+
+// caching parses the few request headers that say anything to a cache.
+func (l headerList) caching() db.Caching {
+	var relevant headers.List
+	for _, field := range l {
+		for _, name := range [...]string{"Cache-Control", "Pragma", "Range", "If-Match", "If-Unmodified-Since"} {
+			if len(name) == len(field.Name) && strings.EqualFold(name, field.Name) {
+				relevant = append(relevant, field)
+			}
+		}
+	}
+	return headers.Caching(relevant, nil)
 }

@@ -135,7 +135,7 @@ func (o *Observer) newHop(s *session, event *requestEvent) *hop {
 	h.Start = micros(event.WallTime)
 	s.noteEarly(h.URL)
 	h.Method, h.Type, h.Flags = db.ParseMethod(event.Request.Method), resourceTypes[event.Type], headers.URLFlags(url)
-	h.Caching = headers.Caching(headers.List(event.Request.Headers), nil)
+	h.Caching = event.Request.Headers.caching()
 
 	f := s.frame(event.FrameID, "")
 	switch {
@@ -227,7 +227,7 @@ func (o *Observer) servedFromMemory(s *session, event *progressEvent) {
 
 func (o *Observer) sentOnWire(s *session, event *wireRequestEvent) {
 	if r := o.unfinished(s, event.RequestID); r != nil && len(r.sent) < maxQueued {
-		r.sent = append(r.sent, wireRequest{event.Headers.digest(), headers.Caching(headers.List(event.Headers), nil)})
+		r.sent = append(r.sent, wireRequest{event.Headers.digest(), event.Headers.caching()})
 		o.drain(event.RequestID, r, false)
 	}
 }

@@ -44,7 +44,7 @@ func (o *Observer) readResponse(r *request, h *hop, from *response, hasWire bool
 	if h.Directives&db.Varies != 0 {
 		names := headers.VaryNames(list)
 		for _, name := range names[:min(len(names), maxDigested)] {
-			h.vary = append(h.vary, fingerprint(name))
+			h.vary = append(h.vary, nameFingerprint(name))
 		}
 	}
 	encoding := from.Headers.get("Content-Encoding")

@@ -8,6 +8,7 @@
 //	gzip        compress the body
 //	chunked     send no Content-Length
 //	to=URL      redirect
+//	delay=N     wait N milliseconds first
 //	status=N    the status
 //	stall=N     send N bytes of the body, or with -1 not even headers, and hang
 //	cut=N       send N bytes of the body and drop the connection
@@ -116,6 +117,7 @@ func respond(w http.ResponseWriter, r *http.Request, body []byte) {
 		n, _ := strconv.Atoi(query.Get(name)) // none means 0
 		return n
 	}
+	time.Sleep(time.Duration(number("delay")) * time.Millisecond)
 	w.Header().Set("Content-Type", mime.TypeByExtension(path.Ext(r.URL.Path)))
 	w.Header().Set("Access-Control-Allow-Origin", "*")
 	w.Header().Set("Access-Control-Allow-Headers", "*")
