@@ -1,0 +1,237 @@
+package main
+
+import (
+	"encoding/csv"
+	"encoding/json"
+	"io"
+	"maps"
+	"math"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"runtime"
+	"slices"
+	"strings"
+	"testing"
+	"unicode/utf8"
+
+	"pocketcache/db"
+)
+
+const smallTrace = "url,size\n/a,100\n/b,200\n/a,100\n/c,\n/b,200\n"
+
+func rowsOf(t *testing.T, text string) (rows []map[string]string) {
+	t.Helper()
+	records, err := csv.NewReader(strings.NewReader(text)).ReadAll()
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, record := range records[1:] {
+		row := map[string]string{}
+		for i, name := range records[0] {
+			row[name] = record[i]
+		}
+		rows = append(rows, row)
+	}
+	return rows
+}
+
+func TestRunWithoutItsNameAndWithFlagsLast(t *testing.T) {
+	s := newShell(t)
+	s.write("t.csv", smallTrace)
+	want := []result{
+		{Policy: "LRU", Size: 250, Requests: 4, Bytes: 600},
+		{Policy: "LRU", Size: 300, Requests: 4, Hits: 2, Bytes: 600, HitBytes: 300},
+		{Policy: "LRU", Size: -1, Requests: 4, Hits: 2, Bytes: 600, HitBytes: 300},
+	}
+	if got := s.results("t.csv", "--policy", "LRU", "--size=250,100%", "--size", "inf"); !slices.Equal(got, want) {
+		t.Errorf("%+v", got)
+	}
+	s.expect(0, "names no hosts", "run", "t.csv")
+	s.expect(0, "skipped 1 record (no size), first at t.csv:5", "run", "t.csv")
+}
+
+func TestMistakesGetOneMessage(t *testing.T) {
+	s := newShell(t)
+	s.write("t.csv", smallTrace)
+	s.write("other.csv", smallTrace)
+	s.write("empty.db", "")
+	for line, message := range map[string]string{
+		"": "name a command", "rnu t.csv": "unknown command", "run": "replay demo", "run t.csv --polcy lru": "replay run --help",
+		"run t.csv --size": "needs a value", "run t.csv --policy lur": "choose from", "run t.csv --policy hp:max=0": "from 1 to 1000",
+		"run t.csv --size 1M": "KiB", "run t.csv --size=": "not a size", "run t.csv --output xml": "csv, json, table",
+		"run t.csv --browser opera": "safari", "run t.csv --tz Mars": "Asia/Tokyo", "run t.csv --threads 0": "1 or more",
+		"run t.csv --decisions d.csv": "one policy and one size", "run t.csv --warmup -1": "not a warm-up", "run t.csv --device x": "galaxy-ace",
+		"run t.csv --html t.csv": "overwrite a trace", "run t.csv --html other.csv": "overwrite a trace",
+		"budget t.csv --target 120%": "not a target", "budget t.csv --metric joy": "hits, bytes, time", "demo t.csv": "reads no files",
+	} {
+		if out := s.expect(2, message, strings.Fields(line)...); out != "" {
+			t.Errorf("%q printed a result: %s", line, out)
+		}
+	}
+	for line, message := range map[string]string{
+		"run missing.db": "missing.db", "run empty.db": "empty", "run t.csv --browser chrome --html r.html": "needs response headers",
+		"run t.csv --killed-after 30m": "need the times", "run t.csv --warmup 9": "warm-up: 4", "run t.csv --html no/r.html": "can't write no/r.html",
+	} {
+		s.expect(1, message, strings.Fields(line)...)
+	}
+	if files, _ := os.ReadDir(s.dir); len(files) != 3 || s.read("t.csv") != smallTrace {
+		t.Errorf("the folder now holds %v", files)
+	}
+}
+
+func TestTextFitsEightyColumnsAndMarksOracles(t *testing.T) {
+	s := newShell(t)
+	s.run("demo", "--people", "6", "--days", "1", "--save", "study")
+	for line, wanted := range map[string][]string{
+		"demo --days 1":                       {"SYNTHETIC", "Browser profile: chrome", "Hit ratio", "Byte hit ratio", "unlimited", "Eviction passes", "Bytes written", "\nchrome "},
+		"run study --policy all --per-user":   {"SYNTHETIC", "belady†", "dgd-size‡", "reads the future", "Mean bytes held", "Peak bytes held", "User synthetic-6"},
+		"budget study --steps 1 --size 1MiB":  {"SYNTHETIC", "median person", "95% interval", "default size, 410 MiB", "At 1 MiB", "Too few days"},
+		"budget study --steps 1 -p lru,belady": {"With lru,", "belady†"},
+		"inspect study":                       {"SYNTHETIC", "Zipf slope", "day before", "requested once"},
+		"policies":                            {"ipgdsf-sharp†", "evict=50", "Source:"},
+	} {
+		out := s.run(strings.Fields(line)...)
+		for _, text := range wanted {
+			if !strings.Contains(out, text) {
+				t.Errorf("replay %s lacks %q:\n%s", line, text, out)
+			}
+		}
+		for printed := range strings.Lines(out) {
+			if utf8.RuneCountInString(printed) > 81 {
+				t.Errorf("replay %s is too wide: %s", line, printed)
+			}
+		}
+	}
+}
+
+func TestThreadsChangeNoByte(t *testing.T) {
+	s := newShell(t)
+	s.run("demo", "--people", "7", "--days", "2", "--save", "study")
+	for _, line := range []string{"run study -p all -s 1MiB,10% --per-user", "budget study --steps 1 --size 1MiB", "inspect study"} {
+		args := strings.Fields(line + " --output json --threads")
+		if s.run(append(args, "1")...) != s.run(append(args, "5")...) {
+			t.Errorf("replay %s differs", line)
+		}
+	}
+}
+
+func TestSavedDemoReplaysAsTheDemo(t *testing.T) {
+	s := newShell(t)
+	s.run("demo", "--days", "2", "--save", "study")
+	saved := decode[runOutput](s, "run", "study")
+	if !saved.Synthetic || !slices.Equal(saved.Results, s.results("demo", "--days", "2")) {
+		t.Errorf("%+v", saved)
+	}
+	if slices.Equal(saved.Results, s.results("demo", "--days", "2", "--seed", "2")) {
+		t.Error("the seed changes nothing")
+	}
+	s.expect(0, "match", "run", "study", "--shared")
+}
+
+func TestExportsMoveHitRatiosByUnderHalfAPoint(t *testing.T) {
+	s := newShell(t)
+	s.run("demo", "--people", "3", "--save", "study")
+	recordings, _ := filepath.Glob(filepath.Join(s.dir, "study", "*.db"))
+	for folder, options := range map[string]db.ExportOptions{"exact": {Exact: true}, "coarse": {}} {
+		if err := os.Mkdir(filepath.Join(s.dir, folder), 0o700); err != nil {
+			t.Fatal(err)
+		}
+		for _, recording := range recordings {
+			if _, err := db.Export(recording, filepath.Join(s.dir, folder, filepath.Base(recording)), options); err != nil {
+				t.Fatal(err)
+			}
+		}
+	}
+	for _, browser := range []string{"ideal", "chrome"} {
+		flags := []string{"--browser", browser, "--policy", "lru,hp,chrome,pocket", "--size", "16KiB..64MiB"}
+		want := s.results(append([]string{"run", "study"}, flags...)...)
+		if !slices.Equal(s.results(append([]string{"run", "exact"}, flags...)...), want) {
+			t.Errorf("%s: an exact export counts differently", browser)
+		}
+		var hits, bytes float64
+		for i, got := range s.results(append([]string{"run", "coarse"}, flags...)...) {
+			hits, bytes = max(hits, math.Abs(got.hitPercent()-want[i].hitPercent())), max(bytes, math.Abs(got.bytePercent()-want[i].bytePercent()))
+		}
+		if t.Logf("%s: at most %.2f points of hits and %.2f of bytes", browser, hits, bytes); max(hits, bytes) >= 0.5 {
+			t.Error("that is too much")
+		}
+	}
+}
+
+func TestDevicesAreDefaults(t *testing.T) {
+	s := newShell(t)
+	out := decode[runOutput](s, "demo", "--days", "1", "--device", "webview", "--policy", "lru")
+	if last := out.Results[len(out.Results)-1]; out.Settings.Browser != "webview" || !out.Settings.CountMetadata || last.Size != 20<<20 {
+		t.Errorf("%+v", out)
+	}
+	out = decode[runOutput](s, "demo", "--days", "1", "--device", "galaxy-ace", "--count-metadata=false", "--network", "wifi")
+	if out.Settings.KilledAfter != 1800 || out.Settings.CountMetadata || out.Settings.Network != "wifi" {
+		t.Errorf("%+v", out.Settings)
+	}
+}
+
+func TestUsersTextStaysTextInCSV(t *testing.T) {
+	s := newShell(t)
+	s.write("t.csv", "time,user,url,size\n1700000000,=1+1,/a,5\n1700000001,\"a,\"\"b\x1b\",/a,5\n1700000002,=1+1,/a,5\n")
+	args := []string{"run", "t.csv", "-p", "lru", "-s", "1KiB", "--per-user", "--output", "csv", "--decisions", "d.csv"}
+	s.run(args...) // the second run replaces this one's decisions
+	users, decisions := rowsOf(t, s.run(args...)), rowsOf(t, s.read("d.csv"))
+	if len(users) != 2 || users[0]["user"] != "'=1+1" || users[0]["hits"] != "1" || !strings.HasPrefix(users[1]["user"], `a,"b`) || strings.Contains(users[1]["user"], "\x1b") {
+		t.Errorf("%q", users)
+	}
+	if len(decisions) != 3 || decisions[1]["reason"] != "first_request" || decisions[2]["outcome"] != "hit" || decisions[2]["user"] != "'=1+1" {
+		t.Errorf("%q", decisions)
+	}
+}
+
+// Scripts rely on these names: a field may be added here, but never removed.
+func TestJSONFieldsStay(t *testing.T) {
+	s := newShell(t)
+	s.write("t.csv", smallTrace)
+	const head = "inputs lost not_counted records requests settings skipped synthetic users version warnings "
+	for line, want := range map[string]string{
+		"run t.csv --per-user": head + "per_user results unlimited",
+		"inspect t.csv": head + "bytes days distinct_bytes first_skipped hosts objects one_timers pages pages_to_yesterdays_host " +
+			"requests_to_yesterdays_host served_by size_classes unlimited zipf_slope",
+		"budget t.csv --size 1KiB": head + "answer at_size best browser_default budgets cautions median_days metric people target unlimited_per_day",
+	} {
+		got := slices.Sorted(maps.Keys(decode[map[string]json.RawMessage](s, strings.Fields(line)...)))
+		if !slices.Equal(got, slices.Sorted(strings.FieldsSeq(want))) {
+			t.Errorf("replay %s gives %v", line, got)
+		}
+	}
+	type fields struct{ Results []map[string]json.RawMessage }
+	got := strings.Join(slices.Sorted(maps.Keys(decode[fields](s, "run", "t.csv").Results[0])), " ")
+	if got != "browser byte_hit_ratio bytes bytes_written eviction_passes evictions hit_bytes hit_ratio hits mean_bytes_held misses oracle "+
+		"peak_bytes_held policy requests resizes revalidated size size_label wait_ms wait_saved_ms" {
+		t.Error(got)
+	}
+}
+
+func TestInterruptLeavesNoFile(t *testing.T) {
+	if runtime.GOOS == "windows" {
+		t.Skip("Windows can't send a process Ctrl-C")
+	}
+	s := newShell(t)
+	cmd := exec.CommandContext(t.Context(), program, "run", "-", "--html", "r.html")
+	cmd.Dir = s.dir
+	stdin, err := cmd.StdinPipe()
+	if err != nil {
+		t.Fatal(err)
+	}
+	if err := cmd.Start(); err != nil {
+		t.Fatal(err)
+	}
+	// More than a pipe holds, so the command is reading by the time that this returns. The pipe stays open.
+	if _, err := io.WriteString(stdin, "url,size\n"+strings.Repeat("/a,100\n", 500_000)); err != nil {
+		t.Fatal(err)
+	}
+	if err := cmd.Process.Signal(os.Interrupt); err != nil {
+		t.Fatal(err)
+	}
+	_ = cmd.Wait()
+	if files, _ := os.ReadDir(s.dir); cmd.ProcessState.ExitCode() != 130 || len(files) > 0 {
+		t.Errorf("%v, and left %v", cmd.ProcessState, files)
+	}
+}
