@@ -55,7 +55,7 @@ func TestMatchesLibCacheSim(t *testing.T) {
 		"lru": {misses: [3]float64{26.29, 22.29, 18.86}}, "fifo": {misses: [3]float64{27.58, 23.02, 19.21}},
 		"lfu": {misses: [3]float64{29.59, 24.81, 18.53}}, "size": {misses: [3]float64{27.06, 22.17, 17.60}},
 		"gdsf": {misses: [3]float64{24.69, 20.45, 17.17}}, "sieve": {misses: [3]float64{27.31, 22.61, 18.13}},
-		"belady": {misses: [3]float64{23.12, 19.64, 17.11}},
+		"belady":                  {misses: [3]float64{23.12, 19.64, 17.11}},
 		"s3-fifo:oversize=refuse": {[3]float64{28.31, 23.04, 17.43}, 0.05}, "arc": {[3]float64{27.45, 23.67, 18.88}, 1.6},
 	} {
 		results := s.results("run", room272(t), "--shared", "--policy", policy, "--size", "256KiB,1MiB,16MiB,inf")

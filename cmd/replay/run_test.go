@@ -84,12 +84,12 @@ func TestTextFitsEightyColumnsAndMarksOracles(t *testing.T) {
 	s := newShell(t)
 	s.run("demo", "--people", "6", "--days", "1", "--save", "study")
 	for line, wanted := range map[string][]string{
-		"demo --days 1":                       {"SYNTHETIC", "Browser profile: chrome", "Hit ratio", "Byte hit ratio", "unlimited", "Eviction passes", "Bytes written", "\nchrome "},
-		"run study --policy all --per-user":   {"SYNTHETIC", "belady†", "dgd-size‡", "reads the future", "Mean bytes held", "Peak bytes held", "User synthetic-6"},
-		"budget study --steps 1 --size 1MiB":  {"SYNTHETIC", "median person", "95% interval", "default size, 410 MiB", "At 1 MiB", "Too few days"},
+		"demo --days 1":                        {"SYNTHETIC", "Browser profile: chrome", "Hit ratio", "Byte hit ratio", "unlimited", "Eviction passes", "Bytes written", "\nchrome "},
+		"run study --policy all --per-user":    {"SYNTHETIC", "belady†", "dgd-size‡", "reads the future", "Mean bytes held", "Peak bytes held", "User synthetic-6"},
+		"budget study --steps 1 --size 1MiB":   {"SYNTHETIC", "median person", "95% interval", "default size, 410 MiB", "At 1 MiB", "Too few days"},
 		"budget study --steps 1 -p lru,belady": {"With lru,", "belady†"},
-		"inspect study":                       {"SYNTHETIC", "Zipf slope", "day before", "requested once"},
-		"policies":                            {"ipgdsf-sharp†", "evict=50", "Source:"},
+		"inspect study":                        {"SYNTHETIC", "Zipf slope", "day before", "requested once"},
+		"policies":                             {"ipgdsf-sharp†", "evict=50", "Source:"},
 	} {
 		out := s.run(strings.Fields(line)...)
 		for _, text := range wanted {
