@@ -193,7 +193,7 @@ func keepAlive(ctx context.Context, client *chromium.Client) {
 // browse starts the observer and goes where the options say. It returns nil if recording should go on.
 func (r *recorder) browse(ctx context.Context, client *chromium.Client, observer *observe.Observer) error {
 	if err := observer.Start(ctx, client, r.phone); err != nil {
-		return fmt.Errorf("can't record this browser, which must be Chrome, Chromium or Edge 120 or later: %w", err)
+		return fmt.Errorf("can't record this browser, which must be a recent Chrome, Chromium or Edge: %w", err)
 	}
 	// A browser may have no page, or only frozen ones, which never answer.
 	patience, cancel := context.WithTimeout(ctx, r.firstPageTimeout())
@@ -204,6 +204,9 @@ func (r *recorder) browse(ctx context.Context, client *chromium.Client, observer
 	}
 	r.out.notify("Recording to " + r.Recording)
 	if r.Open == "" && r.steps == nil {
+		if observer.Tabs() == 0 {
+			r.out.notify("The browser shows no ordinary tab yet. Each one is recorded as it opens.")
+		}
 		return nil
 	}
 

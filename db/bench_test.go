@@ -8,7 +8,7 @@ import (
 const benchmarkRequests = 200_000
 
 func BenchmarkWrite(b *testing.B) {
-	records := sample(1, benchmarkRequests)
+	records := sample(benchmarkRequests)
 	var path string
 	for b.Loop() {
 		path = recordingOf(b, "v", records)
@@ -20,7 +20,7 @@ func BenchmarkWrite(b *testing.B) {
 }
 
 func BenchmarkRead(b *testing.B) {
-	path := recordingOf(b, "v", sample(1, benchmarkRequests))
+	path := recordingOf(b, "v", sample(benchmarkRequests))
 	for b.Loop() {
 		r, err := Open(path)
 		must(b, err)

@@ -17,8 +17,8 @@ func must(tb testing.TB, err error) {
 }
 
 // sample returns synthetic requests a second apart, with the fields that an ordinary HTTPS response fills.
-func sample(seed uint64, n int) []Record {
-	random := rand.New(rand.NewPCG(seed, 0))
+func sample(n int) []Record {
+	random := rand.New(rand.NewPCG(1, 0))
 	hash := func(kind, of uint64) ID { return ID(rand.NewPCG(kind, of).Uint64()) }
 	records := make([]Record, n)
 	for i := range records {

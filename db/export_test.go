@@ -83,7 +83,7 @@ func holdsHash(t *testing.T, path string, id ID) bool {
 }
 
 func TestExactExportKeepsAllButHashesAndDates(t *testing.T) {
-	records := sample(1, 300)
+	records := sample(300)
 	records[7].Expires, records[8].Date, records[9].Validator = 0, Unknown, 0
 	recording := recordingOf(t, "v", records)
 	path := exportOf(t, recording, ExportOptions{Exact: true})
@@ -121,7 +121,7 @@ func TestExactExportKeepsAllButHashesAndDates(t *testing.T) {
 }
 
 func TestExportsOfOneRecordingJoinUp(t *testing.T) {
-	records := sample(1, 300)
+	records := sample(300)
 	recording := recordingOf(t, "v", records[:200])
 	early := exportOf(t, recording, ExportOptions{})
 	_, err := Forget(recording, Selection{Period: seconds(0, 10)})
@@ -172,7 +172,7 @@ func TestCoarseIsCloseOrderlyAndUnbiased(t *testing.T) {
 
 func TestCoarseningKeepsFreshnessAndRanges(t *testing.T) {
 	near := func(got, want int64) bool { return math.Abs(float64(got-want)) <= 0.031*math.Abs(float64(want)) }
-	for _, exact := range sample(1, 500) {
+	for _, exact := range sample(500) {
 		r := exact
 		coarsen(&r)
 		if !near(r.Expires-r.Date, exact.Expires-exact.Date) || !near(r.Date-r.LastModified, exact.Date-exact.LastModified) ||
@@ -197,7 +197,7 @@ func TestCoarseningKeepsFreshnessAndRanges(t *testing.T) {
 }
 
 func TestForgetLeavesNoTraceWhileARecorderWrites(t *testing.T) {
-	records := sample(1, 3000)
+	records := sample(3000)
 	path := filepath.Join(t.TempDir(), "r.db")
 	w := appendRun(t, path, "v", records)
 	site := records[0].TopSite

@@ -37,7 +37,7 @@ func everyField(n int) []Record {
 }
 
 func TestRunsAppendAndReadBack(t *testing.T) {
-	first, second := everyField(2*rowsPerBlock+1), sample(1, 10)
+	first, second := everyField(2*rowsPerBlock+1), sample(10)
 	path := recordingOf(t, "v", first)
 	must(t, appendRun(t, path, "v", second).Close())
 	info, got := readAll(t, path)
@@ -56,7 +56,7 @@ func TestCreateAppearsOnlyWhenWhole(t *testing.T) {
 	dir := t.TempDir()
 	path := filepath.Join(dir, "many.db")
 	traits := Traits{Synthetic: true, NoHeaders: true}
-	records := sample(1, 6)
+	records := sample(6)
 	write := func() *Writer {
 		w, err := Create(path, traits)
 		must(t, err)
@@ -93,7 +93,7 @@ func folder(t *testing.T, dir string) map[string]string {
 }
 
 func TestReadingChangesNothing(t *testing.T) {
-	records := sample(1, 50)
+	records := sample(50)
 	live := filepath.Join(t.TempDir(), "r.db")
 	appendRun(t, live, "v", records) // stays open, so all is in the log
 	for name, c := range map[string]struct {
@@ -123,7 +123,7 @@ func TestReadingChangesNothing(t *testing.T) {
 
 func TestReaderKeepsItsViewWhileARecorderWrites(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "r.db")
-	records := sample(1, 5)
+	records := sample(5)
 	w := appendRun(t, path, "v", records)
 	r, err := Open(path)
 	must(t, err)
@@ -154,7 +154,7 @@ func readError(path string) error {
 }
 
 func TestBadFiles(t *testing.T) {
-	good := func() string { return recordingOf(t, "v", sample(1, 500)) }
+	good := func() string { return recordingOf(t, "v", sample(500)) }
 	holding := func(content []byte) string {
 		path := filepath.Join(t.TempDir(), "file")
 		must(t, os.WriteFile(path, content, 0o600))
@@ -196,10 +196,10 @@ func TestBadFiles(t *testing.T) {
 	}
 }
 
-// The files in testdata were written by format 1 from sample(1, 40), and must never be remade.
+// The files in testdata were written by format 1 from sample(40), and must never be remade.
 func TestFormat1StillOpens(t *testing.T) {
 	info, got := readAll(t, "testdata/format1-recording.db")
-	if !slices.Equal(got, sample(1, 40)) || info.Runs[0].Volunteer != "synthetic" {
+	if !slices.Equal(got, sample(40)) || info.Runs[0].Volunteer != "synthetic" {
 		t.Errorf("the recording reads differently: %+v", info)
 	}
 	again := exportOf(t, "testdata/format1-recording.db", ExportOptions{})
@@ -212,7 +212,7 @@ func TestFormat1StillOpens(t *testing.T) {
 
 func TestSizeOfARequest(t *testing.T) {
 	const requests = 20_000
-	file, err := os.Stat(recordingOf(t, "v", sample(1, requests)))
+	file, err := os.Stat(recordingOf(t, "v", sample(requests)))
 	if must(t, err); file.Size() > 150*requests {
 		t.Errorf("a request takes %d bytes", file.Size()/requests)
 	}

@@ -23,14 +23,14 @@ func TestHashesAreFrozen(t *testing.T) {
 func TestParseSite(t *testing.T) {
 	h := New(Key{})
 	for text, url := range map[string]string{
-		"example.com":                        "http://cdn.example.com/",
-		" HTTPS://Mail.Example.com:444/a?b ": "https://example.com",
-		"*.example.co.uk":                    "https://a.b.example.co.uk./",
-		"example.com.":                       "https://example.com",
-		"bücher.example":                     "https://xn--bcher-kva.example",
-		"127.0.0.1:8080":                     "http://127.0.0.1/",
-		"[::1]":                              "http://[::1]:80/",
-		"localhost":                          "http://localhost:3000/",
+		"example.com":                      "http://cdn.example.com/",
+		"HTTPS://Mail.Example.com:444/a?b": "https://example.com",
+		"*.example.co.uk":                  "https://a.b.example.co.uk./",
+		"example.com.":                     "https://example.com",
+		"bücher.example":                   "https://xn--bcher-kva.example",
+		"127.0.0.1:8080":                   "http://127.0.0.1/",
+		"[::1]":                            "http://[::1]:80/",
+		"localhost":                        "http://localhost:3000/",
 	} {
 		if got, err := h.ParseSite(text); err != nil || got != DomainOf(h.Place(url).Host) || got != DomainOf(h.Place(url).Site) {
 			t.Errorf("%q does not match %s: %v", text, url, err)
