@@ -51,18 +51,17 @@ type Cache struct {
 	observer observer
 	options  Options
 
-	// slotOf is by object: positive if held, negative if a ghost, which is an
-	// object that the policy still remembers after its eviction.
-	slotOf  []slot
+	slots   order.Index
 	entries []entry // by slot
-	vacant  []slot
+	vacant  slot    // the first of a chain through entry.object
 
-	capacity   int64
-	limit      int64 // capacity, less the history that is charged
-	used       int64 // by held objects and their charged bookkeeping
-	entryBytes int64 // charged per held object
-	held       int
-	ghosts     int
+	capacity    int64
+	limit       int64 // capacity, less the history that is charged
+	used        int64 // by held objects and their charged bookkeeping
+	entryBytes  int64 // charged per held object
+	ghostCharge int64 // and per ghost
+	held        int
+	ghosts      int
 
 	clock uint64 // requests so far
 	now   int64  // the latest request's Time
@@ -72,12 +71,13 @@ type Cache struct {
 type entry struct {
 	cost   int64
 	object uint32
+	held   bool // false in a vacant slot, and for a ghost: an evicted object that the policy still remembers
 }
 
 // Access is the usual request: a [Cache.Get], and on a miss a [Cache.Put]. It reports a hit.
 func (c *Cache) Access(r *Request) bool {
 	c.Pass(r)
-	if s := c.slot(r.Object); s > none {
+	if s := c.slots.Get(r.Object); c.entries[s].held {
 		c.rule.hit(s, r)
 		return true
 	}
@@ -88,11 +88,12 @@ func (c *Cache) Access(r *Request) bool {
 // Get reports whether the object is held, and if so counts the use.
 func (c *Cache) Get(r *Request) bool {
 	c.Pass(r)
-	s := c.slot(r.Object)
-	if s > none {
-		c.rule.hit(s, r)
+	s := c.slots.Get(r.Object)
+	if !c.entries[s].held {
+		return false
 	}
-	return s > none
+	c.rule.hit(s, r)
+	return true
 }
 
 // Pass tells the cache of a request that neither looks in it nor stores, such as a POST.
@@ -135,13 +136,13 @@ func (c *Cache) shrink(evictionsBefore int64) {
 }
 
 // Contains reports whether the object is held, without counting a use.
-func (c *Cache) Contains(object uint32) bool { return c.slot(object) > none }
+func (c *Cache) Contains(object uint32) bool { return c.entries[c.slots.Get(object)].held }
 
 // Remove drops the object if it is held. That is no eviction.
 func (c *Cache) Remove(object uint32) {
-	if s := c.slot(object); s > none {
+	if s := c.slots.Get(object); c.entries[s].held {
 		evictions := c.stats.Evictions
-		if c.rule.remove(s); c.isHeld(s) {
+		if c.rule.remove(s); c.entries[s].held {
 			c.discard(s)
 		}
 		c.stats.Evictions = evictions
@@ -151,7 +152,9 @@ func (c *Cache) Remove(object uint32) {
 // Clear removes every object. What the policy has learned about hosts and earlier objects stays.
 func (c *Cache) Clear() {
 	for s := len(c.entries) - 1; c.held > 0; s-- {
-		c.Remove(c.entries[s].object)
+		if c.entries[s].held {
+			c.Remove(c.entries[s].object)
+		}
 	}
 }
 

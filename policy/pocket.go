@@ -86,7 +86,7 @@ func (p *pocket) store(r *Request, cost int64) {
 	}
 	worth := pocketNewcomerPart * (float64(count) + pocketCountPrior) / pocketAgePrior
 	if p.refuse == refuseBoth && p.lacks(cost) && !p.displace(p.used+cost-p.limit, worth) {
-		ghost := p.newGhost(r.Object, cost)
+		ghost := p.newGhost(r.Object)
 		p.counts.Set(ghost, count)
 		p.remember(ghost)
 		return

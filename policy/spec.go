@@ -94,7 +94,7 @@ func (s Spec) New(capacity int64, options Options) *Cache {
 	capacity = min(max(capacity, 0), bytesize.Max)
 	c := &Cache{options: options, capacity: capacity, limit: capacity, entries: make([]entry, none+1)}
 	if options.CountMetadata {
-		c.entryBytes = indexBytes + s.def.entryBytes
+		c.entryBytes, c.ghostCharge = indexBytes+s.def.entryBytes, ghostBytes
 	}
 	c.rule = s.def.build(c, s.args)
 	c.observer, _ = c.rule.(observer)
