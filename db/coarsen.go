@@ -6,8 +6,8 @@ import (
 	"strings"
 )
 
-// significantBits leaves 16 values to each doubling, so that rounding moves a number by at most 3%.
-const significantBits = 5
+// significantBits leaves 32 values to each doubling, so that rounding moves a number by at most 1.6%.
+const significantBits = 6
 
 // coarse rounds to the nearest number of few significant bits. Ties go to the even one, to add no bias.
 func coarse(n int64) int64 {

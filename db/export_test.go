@@ -159,19 +159,19 @@ func TestCoarseIsCloseOrderlyAndUnbiased(t *testing.T) {
 		n := int64(math.Exp(random.Float64() * 20))
 		c := coarse(n)
 		change := float64(c-n) / float64(n)
-		if math.Abs(change) > 0.0304 || coarse(n+1) < c || coarse(c) != c || coarse(-n) != -c {
+		if math.Abs(change) > 0.0154 || coarse(n+1) < c || coarse(c) != c || coarse(-n) != -c {
 			t.Fatalf("%d became %d", n, c)
 		}
 		bias += change / draws
 		values[c] = true
 	}
-	if math.Abs(bias) > 0.0005 || len(values) > 16*29 || coarse(Unknown) != Unknown {
+	if math.Abs(bias) > 0.0005 || len(values) > 32*29 || coarse(Unknown) != Unknown {
 		t.Errorf("bias %g, with %d values", bias, len(values))
 	}
 }
 
 func TestCoarseningKeepsFreshnessAndRanges(t *testing.T) {
-	near := func(got, want int64) bool { return math.Abs(float64(got-want)) <= 0.031*math.Abs(float64(want)) }
+	near := func(got, want int64) bool { return math.Abs(float64(got-want)) <= 0.016*math.Abs(float64(want)) }
 	for _, exact := range sample(500) {
 		r := exact
 		coarsen(&r)
