@@ -76,12 +76,27 @@ type entry struct {
 
 // Access is the usual request: a [Cache.Get], and on a miss a [Cache.Put]. It reports a hit.
 func (c *Cache) Access(r *Request) bool {
-	c.Pass(r)
+	return c.hitOrStore(r, true)
+}
+
+// hitOrStore is the hot path, in one function because a call costs as much as a tenth of a request.
+func (c *Cache) hitOrStore(r *Request, isNewRequest bool) bool {
+	if isNewRequest {
+		c.Pass(r)
+	}
 	if s := c.slots.Get(r.Object); c.entries[s].held {
 		c.rule.hit(s, r)
 		return true
 	}
-	c.offer(r)
+	if r.Size < 0 || r.Size > c.limit-c.entryBytes {
+		return false
+	}
+	c.slots.Grow(r.Object)
+	before := c.stats.Evictions
+	if c.rule.store(r, r.Size+c.entryBytes); c.used > c.limit {
+		c.shrink()
+	}
+	c.countPass(before)
 	return false
 }
 
@@ -107,32 +122,30 @@ func (c *Cache) Pass(r *Request) {
 }
 
 func (c *Cache) notify(r *Request) {
-	c.observer.observe(r)
-	c.shrink(c.stats.Evictions)
+	if c.observer.observe(r); c.used > c.limit {
+		before := c.stats.Evictions
+		c.shrink()
+		c.countPass(before)
+	}
 }
 
 // Put offers the object of the latest request, in place of any copy that is held,
 // and reports whether the cache holds it now. One larger than the capacity evicts nothing.
 func (c *Cache) Put(r *Request) bool {
 	c.Remove(r.Object)
-	c.offer(r)
+	c.hitOrStore(r, false)
 	return c.Contains(r.Object)
 }
 
-func (c *Cache) offer(r *Request) {
-	if r.Size >= 0 && r.Size <= c.limit-c.entryBytes {
-		before := c.stats.Evictions
-		c.rule.store(r, r.Size+c.entryBytes)
-		c.shrink(before)
-	}
+func (c *Cache) countPass(evictionsBefore int64) {
+	c.stats.Passes += int64(uint64(evictionsBefore-c.stats.Evictions) >> 63) // 1 if there were any
 }
 
-// shrink evicts what a grown history or a lowered capacity has left no room for, and ends the pass.
-func (c *Cache) shrink(evictionsBefore int64) {
+// shrink evicts what a grown history or a lowered capacity has left no room for.
+func (c *Cache) shrink() {
 	for c.lacks(0) {
 		c.rule.evict()
 	}
-	c.stats.Passes += min(c.stats.Evictions-evictionsBefore, 1)
 }
 
 // Contains reports whether the object is held, without counting a use.

@@ -20,15 +20,11 @@ func (p *lru) hit(s slot, _ *Request) { p.links.Renew(&p.queue, s) }
 
 func (p *lru) store(r *Request, cost int64) {
 	for p.lacks(cost) {
-		p.evict()
+		p.discard(p.links.Pop(&p.queue))
 	}
 	p.links.Push(&p.queue, p.insert(r, cost))
 }
 
-func (p *lru) evict() {
-	s := p.queue.Oldest()
-	p.remove(s)
-	p.discard(s)
-}
+func (p *lru) evict() { p.discard(p.links.Pop(&p.queue)) }
 
 func (p *lru) remove(s slot) { p.links.Remove(&p.queue, s) }

@@ -12,17 +12,18 @@ func (c *Cache) insert(r *Request, cost int64) slot {
 	c.used += cost
 	c.held++
 	c.stats.BytesWritten += r.Size
-	return c.claim(entry{cost, r.Object, true})
+	s := c.claim()
+	c.entries[s] = entry{cost, r.Object, true}
+	c.slots.Set(r.Object, s)
+	return s
 }
 
-func (c *Cache) claim(e entry) slot {
+func (c *Cache) claim() slot {
 	s := c.vacant
 	if s == none {
 		s, c.entries = slot(len(c.entries)), append(c.entries, entry{})
 	}
-	c.vacant, c.entries[s] = slot(c.entries[s].object), e
-	c.slots.Grow(e.object)
-	c.slots.Set(e.object, s)
+	c.vacant = slot(c.entries[s].object)
 	return s
 }
 
@@ -54,7 +55,10 @@ func (c *Cache) bury(s slot) {
 func (c *Cache) newGhost(object uint32) slot {
 	c.ghosts++
 	c.limit -= c.ghostCharge
-	return c.claim(entry{object: object})
+	s := c.claim()
+	c.entries[s] = entry{object: object}
+	c.slots.Set(object, s)
+	return s
 }
 
 // ghost returns the slot of the ghost of an object that is not held, or none.

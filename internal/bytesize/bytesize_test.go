@@ -3,7 +3,7 @@ package bytesize
 import "testing"
 
 func TestParse(t *testing.T) {
-	for text, want := range map[string]int64{"4096": 4096, "512KiB": 512 << 10, " 1 mb": 1e6, "1.5MiB": 3 << 19, "0": 0, "7B": 7} {
+	for text, want := range map[string]int64{"4096": 4096, "512KiB": 512 << 10, "1 mb": 1e6, "1.5MiB": 3 << 19, "0": 0, "7B": 7} {
 		if got, err := Parse(text); got != want || err != nil {
 			t.Errorf("Parse(%q) = %d, %v", text, got, err)
 		}

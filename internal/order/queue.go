@@ -23,6 +23,16 @@ func (l *Links) Push(q *Queue, s Slot) {
 	q.newest = s
 }
 
+// Pop takes the oldest slot out of a queue that is not empty.
+func (l *Links) Pop(q *Queue) Slot {
+	s := q.oldest
+	q.oldest = l.links[s].newer
+	if l.links[q.oldest].older = None; q.oldest == None {
+		q.newest = None
+	}
+	return s
+}
+
 // Remove takes s out of the queue that holds it.
 func (l *Links) Remove(q *Queue, s Slot) {
 	// The links of None absorb the writes at either end.

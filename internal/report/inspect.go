@@ -150,7 +150,7 @@ func Notes(s *Study) string {
 	p := new(page)
 	for _, reason := range slices.Sorted(maps.Keys(s.Tally.FirstPlaces)) {
 		places := printable(strings.Join(s.Tally.FirstPlaces[reason], "; "))
-		p.WriteString(fmt.Sprintf("note: skipped %s (%s), first at %s\n", plural(s.Tally.Skipped[reason], "record"), reason, places))
+		fmt.Fprintf(p, "note: skipped %s (%s), first at %s\n", plural(s.Tally.Skipped[reason], "record"), reason, places)
 	}
 	for _, warning := range s.Warnings {
 		p.WriteString("warning: " + warning + "\n")

@@ -76,10 +76,13 @@ func (c *cellRun) run(ctx context.Context) error {
 		if from < c.firstCounted {
 			to = min(to, c.firstCounted)
 		}
-		if c.session != nil {
+		switch cache, _ := c.store.(*policy.Cache); {
+		case c.session != nil:
 			c.serve(from, to)
-		} else {
-			c.servePlain(c.store.(*policy.Cache), from, to)
+		case c.needs == 0 && c.Actions == nil && c.waits == nil:
+			c.serveBare(cache, from, to)
+		default:
+			c.servePlain(cache, from, to)
 		}
 		if to == c.firstCounted {
 			c.counts, c.heldSum, warm = Counts{}, 0, c.store.Stats()
@@ -194,6 +197,22 @@ func (c *cellRun) servePlain(cache *policy.Cache, from, to int) {
 	c.counts.add(&Counts{Savings: Savings{Hits: hits, HitBytes: hitBytes, WaitSaved: waitSaved}, PeakHeld: peak})
 	c.counts.Misses[browser.TooLarge] += tooLarge
 	c.heldSum = heldSum
+}
+
+// serveBare is servePlain for requests that are nothing but an object and a size.
+func (c *cellRun) serveBare(cache *policy.Cache, from, to int) {
+	r, n, costs := new(policy.Request), &c.counts, c.Cost[from:to]
+	for offset, key := range c.Key[from:to] {
+		r.Object, r.Size = key, costs[offset]
+		if cache.Access(r) {
+			n.Hits++
+			n.HitBytes += r.Size
+		} else if r.Size > cache.Capacity() && c.unlimitedCause[from+offset] == browser.NoReason {
+			n.Misses[browser.TooLarge]++
+		}
+		c.heldSum += float64(cache.Used())
+		n.PeakHeld = max(n.PeakHeld, cache.Used())
+	}
 }
 
 func (c *cellRun) finish(warm policy.Stats) {
