@@ -130,7 +130,8 @@ func (o *Options) check() error {
 			return fmt.Errorf("private windows are never recorded: leave out --%s", name)
 		}
 	}
-	if o.Open != "" {
+	// A local page is not recorded itself, but what it loads from the web is.
+	if scheme, _, _ := strings.Cut(o.Open, ":"); o.Open != "" && scheme != "about" && scheme != "file" && scheme != "data" {
 		if err := tour.CheckURL(o.Open); err != nil {
 			return fmt.Errorf("--open: %w", err)
 		}

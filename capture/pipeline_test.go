@@ -12,6 +12,7 @@ import (
 	"testing"
 
 	"pocketcache/internal/chromium"
+	"pocketcache/internal/observe"
 )
 
 // answerCommands plays a browser with one page, since no real one makes requests fast enough.
@@ -60,7 +61,7 @@ func BenchmarkPipeline(b *testing.B) {
 		observer := s.newObserver()
 		client := chromium.NewClient(chromium.NewPipe(eventsOut, commandsIn), observer)
 		s.begin("synthetic")
-		must(b, observer.Start(b.Context(), client, nil))
+		must(b, observer.Start(b.Context(), client, observe.Setup{}))
 
 		events, out := bytes.Clone(template), bufio.NewWriterSize(eventsIn, 64<<10)
 		counters := regexp.MustCompile("NN+").FindAllIndex(template, -1) // each takes the last digits of the number

@@ -192,7 +192,7 @@ func keepAlive(ctx context.Context, client *chromium.Client) {
 
 // browse starts the observer and goes where the options say. It returns nil if recording should go on.
 func (r *recorder) browse(ctx context.Context, client *chromium.Client, observer *observe.Observer) error {
-	if err := observer.Start(ctx, client, r.phone); err != nil {
+	if err := observer.Start(ctx, client, observe.Setup{Phone: r.phone, Launched: r.endpoint == nil}); err != nil {
 		return fmt.Errorf("can't record this browser, which must be a recent Chrome, Chromium or Edge: %w", err)
 	}
 	// A browser may have no page, or only frozen ones, which never answer.

@@ -26,11 +26,16 @@ type Reader struct {
 
 // Open opens a recording or an export for reading. All errors of a Reader name the file.
 func Open(path string) (*Reader, error) {
-	r := &Reader{path: path}
-	if err := r.open(); err != nil {
-		return nil, errors.Join(named(path, err), r.Close())
+	const attempts = 2 // a recorder that starts or ends meanwhile changes how the file must be opened
+	var err error
+	for range attempts {
+		r := &Reader{path: path}
+		if err = r.open(); err == nil {
+			return r, nil
+		}
+		err = errors.Join(named(path, err), r.Close())
 	}
-	return r, nil
+	return nil, err
 }
 
 func (r *Reader) open() error {

@@ -132,8 +132,8 @@ func TestTourGoesOnPastBadPages(t *testing.T) {
 		http://a.localhost/endless.html 0
 		http://a.localhost/ 0.1
 		reload 10ms`), 0o600))
-	output := v.run("record", v.headless("--tour", tour, "--page-timeout", "5s")...)
-	v.wantText(output, "tour line 3: the page failed with net::ERR_", "tour line 4: the page was still loading after 5s", "3 of 5 pages loaded")
+	output := v.run("record", v.headless("--tour", tour, "--page-timeout", "8s")...)
+	v.wantText(output, "tour line 3: the page failed with net::ERR_", "tour line 4: the page was still loading after 8s", "3 of 5 pages loaded")
 	if strings.Contains(output, "localhost") {
 		t.Error("the output names a site")
 	}

@@ -13,21 +13,20 @@ import (
 	"pocketcache/internal/chromium/chromiumtest"
 )
 
-// BenchmarkPageLoad loads a page of 300 resources in two browsers by turns, one of
+// BenchmarkPageLoad loads a page in two browsers by turns, one of
 // them recorded, and reports the medians of the pages' own load times. Cold is
-// a new site, and warm is the same page again. With no latency the load is bound
-// by the processor alone, which is the worst case for the recorder.
+// a new site, and warm is the same page again. The heavy page is bound by the
+// processor alone, which is the worst case; the ordinary one also waits for its server.
 func BenchmarkPageLoad(b *testing.B) {
-	for _, latency := range []time.Duration{0, 20 * time.Millisecond} {
-		b.Run(fmt.Sprint("latency=", latency), func(b *testing.B) { benchmarkPageLoad(b, latency) })
-	}
+	b.Run("heavy", func(b *testing.B) { benchmarkPageLoad(b, 300, 0) })
+	b.Run("ordinary", func(b *testing.B) { benchmarkPageLoad(b, 75, 50*time.Millisecond) })
 }
 
-func benchmarkPageLoad(b *testing.B, latency time.Duration) {
+func benchmarkPageLoad(b *testing.B, resources int, latency time.Duration) {
 	v := newVolunteer(b)
 	var page strings.Builder
 	page.WriteString(noIcon)
-	for i := range 100 {
+	for i := range resources / 3 {
 		query := fmt.Sprintf("%d&size=5000&delay=%d%s", i, latency.Milliseconds(), lasting)
 		fmt.Fprintf(&page, `<link rel=stylesheet href="/s.css?%[1]s"><script async src="/s.js?%[1]s"></script><img src="/i.svg?%[1]s">`, query)
 	}
@@ -50,7 +49,7 @@ func benchmarkPageLoad(b *testing.B, latency time.Duration) {
 		}
 	}
 	p.interrupt()
-	if stored := len(v.recording().records); stored < b.N*2*301 {
+	if stored := len(v.recording().records); stored < b.N*2*resources {
 		b.Fatalf("only %d requests were recorded", stored)
 	}
 	median := func(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }

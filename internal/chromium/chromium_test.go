@@ -3,6 +3,7 @@ package chromium
 import (
 	"errors"
 	"io"
+	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -36,6 +37,15 @@ func TestReadingGoesOnPastBadMessages(t *testing.T) {
 	}
 	if err := client.Do(t.Context(), "", "Any.command", nil); !errors.Is(err, ErrClosed) {
 		t.Errorf("a call after the end: %v", err)
+	}
+}
+
+func TestFindingABrowser(t *testing.T) {
+	if _, err := firstInstalled([]string{"no-such-browser", t.TempDir()}); !errors.Is(err, ErrNotFound) {
+		t.Errorf("with none installed: %v", err)
+	}
+	if path, err := firstInstalled([]string{"no-such-browser", os.Args[0]}); path != os.Args[0] {
+		t.Errorf("got %q, %v", path, err)
 	}
 }
 

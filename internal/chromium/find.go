@@ -25,7 +25,11 @@ func Find(given string) (string, error) {
 		}
 		return path, nil
 	}
-	for _, candidate := range candidates(runtime.GOOS, os.Getenv) {
+	return firstInstalled(candidates(runtime.GOOS, os.Getenv))
+}
+
+func firstInstalled(programs []string) (string, error) {
+	for _, candidate := range programs {
 		if path, err := exec.LookPath(candidate); err == nil {
 			return path, nil
 		}

@@ -68,7 +68,7 @@ func (o *Observer) catchUp(s *session, id cdp.FrameID, url string, listened bool
 		for _, entry := range entries {
 			o.addEntry(s, lineage, entry)
 		}
-		if !s.early[own] && !o.leavesOut(&hop{lineage: lineage, unwanted: o.rules.Paused}) {
+		if entries == nil && !s.early[own] && !o.leavesOut(&hop{lineage: lineage, unwanted: o.rules.Paused}) {
 			o.sink.Miss(Missed{Requests: 1})
 		}
 		s.early = nil
@@ -98,7 +98,7 @@ func (o *Observer) addEntry(s *session, lineage []*document, entry timingEntry) 
 	event := requestEvent{Type: kind, WallTime: entry.Start / 1e3}
 	event.Request.URL = entry.URL
 	h := o.newHop(s, &event)
-	h.lineage, h.unwanted = lineage, h.unwanted || h.Start < o.resumed.UnixMicro()
+	h.lineage = lineage
 	if entry.Status != 0 {
 		h.Status = entry.Status
 	}

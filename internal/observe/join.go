@@ -130,9 +130,10 @@ var resourceTypes = map[network.ResourceType]db.ResourceType{
 func (o *Observer) newHop(s *session, event *requestEvent) *hop {
 	url := event.Request.URL
 	place := o.hasher.Place(url)
-	h := &hop{Record: db.NewRecord(), began: event.Timestamp, unwanted: o.rules.Paused || !isWeb(url)}
+	h := &hop{Record: db.NewRecord(), began: event.Timestamp}
 	h.URL, h.Host, h.URLLength = o.hasher.URL(url), place.Host, int64(len(headers.CacheURL(url)))
 	h.Start = micros(event.WallTime)
+	h.unwanted = o.inPause(h.Start) || !isWeb(url)
 	s.noteEarly(h.URL)
 	h.Method, h.Type, h.Flags = db.ParseMethod(event.Request.Method), resourceTypes[event.Type], headers.URLFlags(url)
 	h.Caching = event.Request.Headers.caching()
@@ -193,7 +194,6 @@ func (o *Observer) joinLate(s *session, r *request, frame cdp.FrameID, kind netw
 		event.Timestamp = from.Timing.RequestTime
 	}
 	h := o.newHop(s, &event)
-	h.unwanted = h.unwanted || h.Start < o.resumed.UnixMicro()
 	r.hops = append(r.hops, h)
 	return h
 }

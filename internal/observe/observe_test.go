@@ -41,7 +41,7 @@ func (f *fixture) Send(_ target.SessionID, method cdproto.MethodType, _ any, rep
 func newFixture() *fixture {
 	f := &fixture{replies: map[cdproto.MethodType]chromium.Reply{}}
 	f.Observer = New(anon.Key{1}, f)
-	f.begin(f, "own", nil)
+	f.begin(f, "own", Setup{})
 	f.from("", `Target.attachedToTarget {"sessionId":"tab","waitingForDebugger":true,"targetInfo":{"type":"tab","browserContextId":"own"}}`)
 	f.from("tab", `Target.attachedToTarget {"sessionId":"page","targetInfo":{"type":"page","targetId":"F","url":"https://a.test/"}}`)
 	return f
@@ -171,6 +171,9 @@ func TestRulesApplyToRequestsUnderWay(t *testing.T) {
 	f.SetRules(Rules{Paused: true})
 	f.page(requested("during", "https://b.test/during", ""))
 	f.SetRules(Rules{Excluded: []anon.Domain{anon.DomainOf(f.hasher.Place("http://c.test").Site)}})
+	late := fmt.Sprintf(`"wallTime":%.6f`, float64(f.paused.UnixMicro())/1e6)
+	f.resumed = f.resumed.Add(time.Millisecond) // the pause may have taken no time at all
+	f.page(strings.Replace(requested("reported late", "https://b.test/late", ""), `"wallTime":1700000000.5`, late, 1))
 	f.page(finished("before"), finished("excluded"), responded("during", "https://b.test/during", `"headers":{}`), finished("during"))
 	f.Close()
 	if len(f.records) != 1 || f.records[0].URL != f.hasher.URL("https://b.test/") || f.missed != (Missed{}) {

@@ -41,15 +41,15 @@ type sender interface {
 
 // An Observer is the [chromium.Handler] of one connection.
 type Observer struct {
-	mu      sync.Mutex
-	hasher  *anon.Hasher
-	sink    Sink
-	rules   Rules
-	resumed time.Time // when the last pause ended
-	now     time.Time // moved on by Tick
+	mu              sync.Mutex
+	hasher          *anon.Hasher
+	sink            Sink
+	rules           Rules
+	paused, resumed time.Time // the latest pause
+	now             time.Time // moved on by Tick
 
 	client      sender
-	phone       *Phone               // nil unless pages pose as one
+	setup       Setup
 	ownContext  cdp.BrowserContextID // any other is a private window or another profile
 	sessions    map[target.SessionID]*session
 	pageReadied chan struct{} // closed and replaced whenever one is
@@ -72,10 +72,19 @@ func New(key anon.Key, sink Sink) *Observer {
 func (o *Observer) SetRules(rules Rules) {
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	if o.rules.Paused && !rules.Paused {
+	if rules.Paused && !o.rules.Paused {
+		o.paused = time.Now()
+	} else if o.rules.Paused && !rules.Paused {
 		o.resumed = time.Now()
 	}
 	o.rules = Rules{rules.Paused, slices.Clone(rules.Excluded)}
+}
+
+// inPause also catches a request from a pause that is reported after it. It
+// does so only briefly, since the browser's clock may not be ours.
+func (o *Observer) inPause(start int64) bool {
+	const lateness = 15 * time.Second
+	return o.rules.Paused || o.now.Sub(o.resumed) < lateness && o.paused.UnixMicro() <= start && start < o.resumed.UnixMicro()
 }
 
 // Unreadable counts a message that could not be decoded.

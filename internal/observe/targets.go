@@ -63,20 +63,27 @@ var (
 	keepNoBodies = network.EnableParams{MaxTotalBufferSize: new(int64(1)), MaxResourceBufferSize: new(int64(1)), MaxPostDataSize: new(int64(1))}
 )
 
-// Start attaches to the browser's targets, present and future. Phone may be nil.
-func (o *Observer) Start(ctx context.Context, client *chromium.Client, phone *Phone) error {
+// A Setup says what kind of browser is observed.
+type Setup struct {
+	Phone *Phone // nil unless pages pose as one
+	// Launched says that the browser is new, so that what its tabs have loaded already, as in a restored session, belongs in the recording.
+	Launched bool
+}
+
+// Start attaches to the browser's targets, present and future.
+func (o *Observer) Start(ctx context.Context, client *chromium.Client, setup Setup) error {
 	own, err := ownContext(ctx, client)
 	if err != nil {
 		return err
 	}
-	o.begin(client, own, phone)
+	o.begin(client, own, setup)
 	return client.Do(ctx, "", cdproto.CommandTargetSetAutoAttach, attachToBrowser)
 }
 
-func (o *Observer) begin(client sender, own cdp.BrowserContextID, phone *Phone) {
+func (o *Observer) begin(client sender, own cdp.BrowserContextID, setup Setup) {
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	o.client, o.ownContext, o.phone = client, own, phone
+	o.client, o.ownContext, o.setup = client, own, setup
 	o.sessions[""] = &session{kind: kindBrowser}
 }
 
@@ -127,7 +134,7 @@ func (o *Observer) attached(parent *session, event *target.EventAttachedToTarget
 		s.early, parent.early = parent.early, nil
 	}
 	if s.kind == kindTab {
-		if event.WaitingForDebugger {
+		if event.WaitingForDebugger || o.setup.Launched {
 			s.early = map[db.ID]bool{}
 		}
 		// Its page attaches before the reply, and so is set up before the tab goes on.
@@ -136,7 +143,7 @@ func (o *Observer) attached(parent *session, event *target.EventAttachedToTarget
 	}
 	// No reply is awaited: a new page can't answer until it is resumed.
 	o.client.Send(s.id, cdproto.CommandNetworkEnable, keepNoBodies, nil)
-	o.phone.disguise(o.client, s)
+	o.setup.Phone.disguise(o.client, s)
 	if s.kind == kindPage || s.kind == kindFrame {
 		o.followFrames(s, info)
 	} else {
