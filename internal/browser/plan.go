@@ -1,7 +1,10 @@
 package browser
 
 import (
+	"slices"
+
 	"pocketcache/db"
+	"pocketcache/internal/bulk"
 	"pocketcache/internal/dense"
 	"pocketcache/internal/trace"
 )
@@ -98,12 +101,15 @@ func (p *Profile) Plan(t *trace.Trace, rows []int32, options Options) *Plan {
 	} else {
 		newPlanner(plan, t, objects, options).addAll(rows)
 	}
+	if !slices.ContainsFunc(plan.Actions, func(a Action) bool { return a != Lookup }) {
+		plan.Actions = nil
+	}
 	return plan
 }
 
 // wholeTracePlan shares the trace's own ids, which spares a large trace a copy.
 func wholeTracePlan(t *trace.Trace) *Plan {
-	plan := &Plan{profile: Ideal, Key: t.Object, Cost: make([]int64, t.Len()), Keys: len(t.ObjectSize)}
+	plan := &Plan{profile: Ideal, Key: t.Object, Cost: bulk.Make[int64](t.Len(), t.Len()), Keys: len(t.ObjectSize)}
 	seen := make([]bool, plan.Keys)
 	for i, object := range t.Object {
 		plan.Cost[i], seen[object] = t.ObjectSize[object], true

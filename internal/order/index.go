@@ -1,5 +1,7 @@
 package order
 
+import "pocketcache/internal/bulk"
+
 // An Index finds an object's slot. Most objects of a large trace have none, so a
 // bit for each, which fits the processor's cache, answers before the table is read.
 // The zero value is empty.
@@ -23,11 +25,10 @@ func (x *Index) Grow(object uint32) {
 	}
 }
 
-//go:noinline
 func (x *Index) double(object uint32) {
 	words := max(int(object/64)+1, 2*len(x.present))
 	x.present = append(x.present, make([]uint64, words-len(x.present))...)
-	x.slots = append(x.slots, make([]Slot, 64*words-len(x.slots))...)
+	x.slots = append(bulk.Make[Slot](0, 64*words), x.slots...)[:64*words]
 }
 
 // Set gives a slot to an object for which there is room.

@@ -29,10 +29,19 @@ func (t *Tournament) Set(s Slot, key, tie uint64) {
 		t.grow(s)
 	}
 	if t.stale == s {
-		t.stale = None
+		t.replay(s, node{key, tie, s})
+		return
 	}
 	t.settle()
-	t.replay(s, node{key, tie, s})
+	nodes, n := t.nodes, node{key, tie, s}
+	i := len(nodes)/2 + int(s)
+	if nodes[i].slot != None {
+		t.replay(s, n)
+		return
+	}
+	for ; i > 0 && beats(&n, &nodes[i]) == 1; i /= 2 { // a new entrant changes only the matches that it wins
+		nodes[i] = n
+	}
 }
 
 // Raise is [Tournament.Set] for a slot that is entered and whose rank does not
@@ -55,8 +64,7 @@ func (t *Tournament) Remove(s Slot) {
 
 // Min returns the lowest slot and its key, or None.
 func (t *Tournament) Min() (Slot, uint64) {
-	t.settle()
-	if len(t.nodes) == 0 {
+	if t.settle(); len(t.nodes) == 0 {
 		return None, vacant.key
 	}
 	return t.nodes[1].slot, t.nodes[1].key

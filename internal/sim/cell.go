@@ -24,13 +24,15 @@ type cellRun struct {
 	byUser    []Savings          // if usersApart
 	decisions []browser.Decision // by request, if wanted
 
-	session *browser.Session // nil on the plain path
+	session *browser.Session // nil on the short cuts of plain.go
 }
 
 // runUnlimited must come first: every other cell explains its misses by this one's.
 func (s *stream) runUnlimited(ctx context.Context, keepDecisions bool) (*cellRun, error) {
 	run := s.newRun(newUnlimitedStore(s.Keys), 0, keepDecisions)
-	run.session = s.NewSession(run.store)
+	if !s.Plain() || s.Actions != nil || s.kills != nil || s.waits != nil || s.usersApart || keepDecisions {
+		run.session = s.NewSession(run.store)
+	}
 	s.unlimitedCause = make([]browser.Reason, s.Len())
 	err := run.run(ctx)
 	s.unlimited = run.counts
@@ -79,6 +81,8 @@ func (c *cellRun) run(ctx context.Context) error {
 		switch cache, _ := c.store.(*policy.Cache); {
 		case c.session != nil:
 			c.serve(from, to)
+		case cache == nil:
+			c.serveBareUnlimited(c.store.(*unlimitedStore), from, to)
 		case c.needs == 0 && c.Actions == nil && c.waits == nil:
 			c.serveBare(cache, from, to)
 		default:
@@ -169,55 +173,9 @@ func (c *cellRun) count(s *Savings, i int, d browser.Decision) {
 	}
 }
 
-// servePlain is serve for a plain plan, where a cache hits a subset of what the
-// unlimited one does. So it counts only hits, and finish derives the rest.
-func (c *cellRun) servePlain(cache *policy.Cache, from, to int) {
-	var hits, hitBytes, waitSaved, tooLarge, peak int64
-	r, heldSum, costs := new(policy.Request), c.heldSum, c.Cost[from:to]
-	for offset, key := range c.Key[from:to] {
-		i, cost := from+offset, costs[offset]
-		if r.Object, r.Size = key, cost; c.needs != 0 {
-			c.describe(r, i, c.needs)
-		}
-		switch action := c.Action(i); {
-		case action != browser.Lookup:
-			if cache.Pass(r); !action.Counted() {
-				continue
-			}
-		case cache.Access(r):
-			hits, hitBytes = hits+1, hitBytes+cost
-			if c.waits != nil {
-				waitSaved += c.waits[i].total
-			}
-		case cost > cache.Capacity() && c.unlimitedCause[i] == browser.NoReason:
-			tooLarge++
-		}
-		heldSum, peak = heldSum+float64(cache.Used()), max(peak, cache.Used())
-	}
-	c.counts.add(&Counts{Savings: Savings{Hits: hits, HitBytes: hitBytes, WaitSaved: waitSaved}, PeakHeld: peak})
-	c.counts.Misses[browser.TooLarge] += tooLarge
-	c.heldSum = heldSum
-}
-
-// serveBare is servePlain for requests that are nothing but an object and a size.
-func (c *cellRun) serveBare(cache *policy.Cache, from, to int) {
-	r, n, costs := new(policy.Request), &c.counts, c.Cost[from:to]
-	for offset, key := range c.Key[from:to] {
-		r.Object, r.Size = key, costs[offset]
-		if cache.Access(r) {
-			n.Hits++
-			n.HitBytes += r.Size
-		} else if r.Size > cache.Capacity() && c.unlimitedCause[from+offset] == browser.NoReason {
-			n.Misses[browser.TooLarge]++
-		}
-		c.heldSum += float64(cache.Used())
-		n.PeakHeld = max(n.PeakHeld, cache.Used())
-	}
-}
-
 func (c *cellRun) finish(warm policy.Stats) {
 	n := &c.counts
-	if c.session == nil {
+	if _, isLimited := c.store.(*policy.Cache); isLimited && c.session == nil {
 		all, tooLarge := &c.unlimited, n.Misses[browser.TooLarge]
 		n.Requests, n.Bytes, n.Wait, n.Misses = all.Requests, all.Bytes, all.Wait, all.Misses
 		n.Misses[browser.TooLarge], n.Misses[browser.Evicted] = tooLarge, all.Hits-n.Hits-tooLarge

@@ -114,12 +114,14 @@ func TestEveryRequestIsAccountedFor(t *testing.T) {
 
 // Asking for decisions takes the general path, and a single size can't reuse a smaller one's run.
 func TestShortCutsChangeNoCount(t *testing.T) {
-	recorded := demo(t)
-	for _, config := range []sim.Config{
-		{Network: sim.Recorded},
-		{Shared: true, Warmup: sim.Warmup{Span: 10 * time.Hour}, KilledAfter: time.Hour, PolicyOptions: policy.Options{CountMetadata: true}},
+	bare := demo(t)
+	bare.Facts, bare.Timing, bare.Exchange = nil, nil, nil
+	for recorded, config := range map[*trace.Trace]sim.Config{
+		bare:    {Shared: true, Warmup: sim.Warmup{Requests: 500}},
+		demo(t): {Network: sim.Recorded},
+		demo(t): {Shared: true, Warmup: sim.Warmup{Span: 10 * time.Hour}, KilledAfter: time.Hour, PolicyOptions: policy.Options{CountMetadata: true}},
 	} {
-		config.Policies, config.Sizes = policy.All(), sizes(t, "20KiB,5%,1GiB,2GiB")
+		config.Policies, config.Sizes = policy.All(), sizes(t, "20KiB,5%,1GiB,2GiB,inf")
 		for _, cell := range run(t, recorded, config).Cells {
 			config.Policies, config.Sizes, config.Decide = []policy.Spec{cell.Policy}, []sim.Size{cell.Size}, func(sim.Decided) error { return nil }
 			if slow := run(t, recorded, config).Cells[0]; slow.Counts != cell.Counts {
