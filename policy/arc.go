@@ -34,14 +34,14 @@ func (p *arc) store(r *Request, cost int64) {
 	for p.lacks(cost) {
 		p.evict()
 	}
-	p.push(to, p.insert(r, cost))
+	p.add(to, r, cost)
 	p.trimGhosts()
 }
 
 // adapt moves the target by the ghost's size, or more if its list is the shorter.
 func (p *arc) adapt(ghost slot) {
 	own, other, direction := p.bytes[recentGhosts], p.bytes[frequentGhosts], 1.0
-	if p.segmentOf[ghost] == frequentGhosts {
+	if p.entry(ghost).Segment == frequentGhosts {
 		own, other, direction = other, own, -1
 	}
 	step := direction * float64(p.cost(ghost)) * max(float64(other)/float64(own), 1)
@@ -49,17 +49,15 @@ func (p *arc) adapt(ghost slot) {
 }
 
 func (p *arc) evict() {
-	if s := p.oldest(recent); s != none && (p.bytes[recent] > p.target || p.oldest(frequent) == none) {
-		p.haunt(s, recentGhosts)
+	if p.oldest(recent) != none && (p.bytes[recent] > p.target || p.oldest(frequent) == none) {
+		p.haunt(recent, recentGhosts)
 	} else {
-		p.haunt(p.oldest(frequent), frequentGhosts)
+		p.haunt(frequent, frequentGhosts)
 	}
 }
 
 func (p *arc) trimGhosts() {
-	for p.bytes[recent]+p.bytes[recentGhosts] > p.capacity && p.oldest(recentGhosts) != none {
-		p.dropGhost(p.oldest(recentGhosts))
-	}
+	p.dropGhosts(recentGhosts, p.bytes[recent]+p.bytes[recentGhosts]-p.capacity)
 	for p.ghosts > 0 && (p.used+p.bytes[recentGhosts]+p.bytes[frequentGhosts] > 2*p.capacity || p.ghostsExceed(ghostShare)) {
 		s := p.oldest(frequentGhosts)
 		if s == none {

@@ -14,7 +14,6 @@ var beladySizePolicy = definition{
 type beladySize struct {
 	*Cache
 	objects   order.Column[futureObject]
-	links     order.Links
 	dead      order.Queue // never requested again
 	deadBytes int64
 	live      order.Kinetic
@@ -69,7 +68,7 @@ func (p *beladySize) chooseVictims(r *Request, bytes int64) (worthIt bool) {
 func (p *beladySize) place(s slot, r *Request) {
 	if r.NextIn <= 0 {
 		p.objects.Set(s, futureObject{})
-		p.links.Push(&p.dead, s)
+		p.table.Push(&p.dead, s)
 		p.deadBytes += p.cost(s)
 		return
 	}
@@ -95,6 +94,6 @@ func (p *beladySize) remove(s slot) {
 		p.live.Remove(s, int64(p.clock))
 		return
 	}
-	p.links.Remove(&p.dead, s)
+	p.table.Unlink(&p.dead, s)
 	p.deadBytes -= p.cost(s)
 }

@@ -51,9 +51,8 @@ type Cache struct {
 	observer observer
 	options  Options
 
-	slots   order.Index
-	entries []entry // by slot
-	vacant  slot    // the first of a chain through entry.object
+	// table has the objects held, and the ghosts: evicted objects that the policy still remembers.
+	table order.Table
 
 	capacity    int64
 	limit       int64 // capacity, less the history that is charged
@@ -68,12 +67,6 @@ type Cache struct {
 	stats Stats
 }
 
-type entry struct {
-	cost   int64
-	object uint32
-	held   bool // false in a vacant slot, and for a ghost: an evicted object that the policy still remembers
-}
-
 // Access is the usual request: a [Cache.Get], and on a miss a [Cache.Put]. It reports a hit.
 func (c *Cache) Access(r *Request) bool {
 	return c.hitOrStore(r, true)
@@ -84,14 +77,13 @@ func (c *Cache) hitOrStore(r *Request, isNewRequest bool) bool {
 	if isNewRequest {
 		c.Pass(r)
 	}
-	if s := c.slots.Get(r.Object); c.entries[s].held {
+	if s := c.table.Find(r.Object); c.table.Entries[s].Held {
 		c.rule.hit(s, r)
 		return true
 	}
 	if r.Size < 0 || r.Size > c.limit-c.entryBytes {
 		return false
 	}
-	c.slots.Grow(r.Object)
 	before := c.stats.Evictions
 	if c.rule.store(r, r.Size+c.entryBytes); c.used > c.limit {
 		c.shrink()
@@ -103,8 +95,8 @@ func (c *Cache) hitOrStore(r *Request, isNewRequest bool) bool {
 // Get reports whether the object is held, and if so counts the use.
 func (c *Cache) Get(r *Request) bool {
 	c.Pass(r)
-	s := c.slots.Get(r.Object)
-	if !c.entries[s].held {
+	s := c.table.Find(r.Object)
+	if !c.table.Entries[s].Held {
 		return false
 	}
 	c.rule.hit(s, r)
@@ -149,13 +141,13 @@ func (c *Cache) shrink() {
 }
 
 // Contains reports whether the object is held, without counting a use.
-func (c *Cache) Contains(object uint32) bool { return c.entries[c.slots.Get(object)].held }
+func (c *Cache) Contains(object uint32) bool { return c.table.Entries[c.table.Find(object)].Held }
 
 // Remove drops the object if it is held. That is no eviction.
 func (c *Cache) Remove(object uint32) {
-	if s := c.slots.Get(object); c.entries[s].held {
+	if s := c.table.Find(object); c.table.Entries[s].Held {
 		evictions := c.stats.Evictions
-		if c.rule.remove(s); c.entries[s].held {
+		if c.rule.remove(s); c.table.Entries[s].Held {
 			c.discard(s)
 		}
 		c.stats.Evictions = evictions
@@ -164,9 +156,9 @@ func (c *Cache) Remove(object uint32) {
 
 // Clear removes every object. What the policy has learned about hosts and earlier objects stays.
 func (c *Cache) Clear() {
-	for s := len(c.entries) - 1; c.held > 0; s-- {
-		if c.entries[s].held {
-			c.Remove(c.entries[s].object)
+	for s := len(c.table.Entries) - 1; c.held > 0; s-- {
+		if c.table.Entries[s].Held {
+			c.Remove(c.table.Entries[s].Object)
 		}
 	}
 }

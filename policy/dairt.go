@@ -15,7 +15,6 @@ var daIRTPolicy = definition{
 type daIRT struct {
 	*Cache
 	objects  order.Column[gapObject]
-	links    order.Links
 	once     order.Queue
 	repeated order.Tournament // by gapKey
 }
@@ -31,7 +30,7 @@ func gapKey(microseconds float64) uint64 { return order.FloatKey(-microseconds) 
 func (p *daIRT) hit(s slot, r *Request) {
 	o := &p.objects[s]
 	if o.requests == 1 {
-		p.links.Remove(&p.once, s)
+		p.table.Unlink(&p.once, s)
 	}
 	o.last, o.lastRequest = r.Time, p.clock
 	o.requests++
@@ -48,7 +47,7 @@ func (p *daIRT) store(r *Request, cost int64) {
 func (p *daIRT) add(r *Request, cost int64) {
 	s := p.insert(r, cost)
 	p.objects.Set(s, gapObject{r.Time, r.Time, 1, p.clock})
-	p.links.Push(&p.once, s)
+	p.table.Push(&p.once, s)
 }
 
 func (p *daIRT) evict() {
@@ -62,7 +61,7 @@ func (p *daIRT) evict() {
 
 func (p *daIRT) remove(s slot) {
 	if p.objects[s].requests == 1 {
-		p.links.Remove(&p.once, s)
+		p.table.Unlink(&p.once, s)
 	} else {
 		p.repeated.Remove(s)
 	}

@@ -59,6 +59,7 @@ func costNeeds(a args) Needs {
 	return 0
 }
 
+// A hit only raises a rank, so it is noted and left out of the ranks until the object comes up for eviction.
 type greedyDual struct {
 	ranked
 	missCost        int64
@@ -67,9 +68,12 @@ type greedyDual struct {
 	objects         order.Column[greedyObject]
 }
 
+// An entry is marked if its greedyObject is ahead of its rank.
 type greedyObject struct {
-	requests   int64
-	cost, size float64 // the size raised to delta
+	requests    int64
+	perRequest  float64 // cost / size^delta
+	inflation   float64 // at its last request
+	lastRequest uint64
 }
 
 func newGreedyDual(c *Cache, missCost int64, lambda, delta float64) *greedyDual {
@@ -77,42 +81,47 @@ func newGreedyDual(c *Cache, missCost int64, lambda, delta float64) *greedyDual 
 }
 
 func (p *greedyDual) hit(s slot, _ *Request) {
-	p.objects[s].requests++
-	p.ranks.Raise(s, p.key(s, 0), p.clock)
+	o := &p.objects[s]
+	o.requests, o.inflation, o.lastRequest = o.requests+1, p.inflation, p.clock
+	p.entry(s).Marks = 1
 }
 
-func (p *greedyDual) store(r *Request, cost int64) {
-	s := p.admit(r, cost)
-	p.ranks.Set(s, p.key(s, 0), p.clock)
-}
+func (p *greedyDual) store(r *Request, cost int64) { p.storeWeighted(r, cost, 1) }
 
-// admit stores the object without ranking it.
-func (p *greedyDual) admit(r *Request, cost int64) slot {
+// storeWeighted ranks a newcomer whose requests, raised to lambda, are the given weight.
+func (p *greedyDual) storeWeighted(r *Request, cost int64, weight float64) {
+	perRequest := 1 / float64(max(cost, 1))
+	if p.size.exponent != 1 || p.missCost != costOne {
+		perRequest = p.costOf(r) / p.size.of(max(cost, 1))
+	}
 	for p.lacks(cost) {
 		p.evict()
 	}
-	o := greedyObject{requests: 1, cost: 1, size: float64(max(cost, 1))}
-	if p.size.exponent != 1 {
-		o.size = p.size.of(max(cost, 1))
-	}
-	switch p.missCost {
-	case costPackets:
-		o.cost = 2 + float64(r.Size)/packetBytes
-	case costLatency:
-		o.cost = max(r.Latency.Seconds(), 0)
-	}
 	s := p.insert(r, cost)
-	p.objects.Set(s, o)
-	return s
+	p.objects.Set(s, greedyObject{requests: 1, perRequest: perRequest})
+	p.ranks.Set(s, order.FloatKey(p.inflation+float64(weight*perRequest)), p.clock)
 }
 
-func (p *greedyDual) key(s slot, expected int64) uint64 {
-	o := &p.objects[s]
-	return order.FloatKey(p.inflation + p.frequency.of(o.requests+expected)*o.cost/o.size)
+func (p *greedyDual) costOf(r *Request) float64 {
+	switch p.missCost {
+	case costPackets:
+		return 2 + float64(r.Size)/packetBytes
+	case costLatency:
+		return max(r.Latency.Seconds(), 0)
+	}
+	return 1
+}
+
+func (p *greedyDual) key(o *greedyObject, expected int64) uint64 {
+	return order.FloatKey(o.inflation + float64(p.frequency.of(o.requests+expected)*o.perRequest))
 }
 
 func (p *greedyDual) evict() {
 	s, key := p.ranks.Min()
+	for ; p.entry(s).Marks != 0; s, key = p.ranks.Min() {
+		p.entry(s).Marks = 0
+		p.ranks.Set(s, p.key(&p.objects[s], 0), p.objects[s].lastRequest)
+	}
 	p.inflation = order.KeyFloat(key)
 	p.ranks.Remove(s)
 	p.discard(s)

@@ -45,7 +45,6 @@ type hp struct {
 
 	passes  int64
 	objects order.Column[hpObject]
-	links   order.Links
 	buckets []order.Queue    // objects with points, in a ring by hpObject.spentAt
 	spent   order.Tournament // objects without, by last request
 }
@@ -82,7 +81,7 @@ func (p *hp) store(r *Request, cost int64) {
 func (p *hp) place(s slot, points int64) {
 	spentAt := p.passes + min(points, p.maxPoints)
 	p.objects.Set(s, hpObject{spentAt, p.clock})
-	p.links.Push(p.bucket(spentAt), s)
+	p.table.Push(p.bucket(spentAt), s)
 }
 
 func (p *hp) evict() { p.runPass(0) }
@@ -103,7 +102,7 @@ func (p *hp) runPass(cost int64) {
 	}
 	p.passes++
 	lastPoint := p.bucket(p.passes)
-	for s := lastPoint.Oldest(); s != none; s = p.links.Newer(s) {
+	for s := lastPoint.Oldest(); s != none; s = p.table.Newer(s) {
 		p.spent.Set(s, p.objects[s].lastRequest, 0)
 	}
 	*lastPoint = order.Queue{}
@@ -111,7 +110,7 @@ func (p *hp) runPass(cost int64) {
 
 func (p *hp) remove(s slot) {
 	if spentAt := p.objects[s].spentAt; spentAt > p.passes {
-		p.links.Remove(p.bucket(spentAt), s)
+		p.table.Unlink(p.bucket(spentAt), s)
 	} else {
 		p.spent.Remove(s)
 	}

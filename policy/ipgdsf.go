@@ -58,13 +58,13 @@ func (p *ipgdsf) observe(r *Request) {
 	p.countsShare.set(p.Cache, int64(len(p.current.objects)+len(p.previous.objects))*indexBytes)
 }
 
-// hit can't use Raise: fewer expected requests may lower the rank.
+// hit ranks at once, since fewer expected requests may lower the rank.
 func (p *ipgdsf) hit(s slot, _ *Request) {
-	p.objects[s].requests++
-	p.ranks.Set(s, p.key(s, p.expected), p.clock)
+	o := &p.objects[s]
+	o.requests, o.inflation = o.requests+1, p.inflation
+	p.ranks.Set(s, p.key(o, p.expected), p.clock)
 }
 
 func (p *ipgdsf) store(r *Request, cost int64) {
-	s := p.admit(r, cost)
-	p.ranks.Set(s, p.key(s, p.expected), p.clock)
+	p.storeWeighted(r, cost, p.frequency.of(1+p.expected))
 }

@@ -12,19 +12,19 @@ var lruPolicy = definition{
 
 type lru struct {
 	*Cache
-	links order.Links
 	queue order.Queue
 }
 
-func (p *lru) hit(s slot, _ *Request) { p.links.Renew(&p.queue, s) }
-
-func (p *lru) store(r *Request, cost int64) {
-	for p.lacks(cost) {
-		p.discard(p.links.Pop(&p.queue))
-	}
-	p.links.Push(&p.queue, p.insert(r, cost))
+func (p *lru) hit(s slot, _ *Request) {
+	p.table.Unlink(&p.queue, s)
+	p.table.Push(&p.queue, s)
 }
 
-func (p *lru) evict() { p.discard(p.links.Pop(&p.queue)) }
+func (p *lru) store(r *Request, cost int64) {
+	p.evicted(p.table.DeleteOldest(&p.queue, p.used+cost-p.limit))
+	p.enqueue(&p.queue, r, cost)
+}
 
-func (p *lru) remove(s slot) { p.links.Remove(&p.queue, s) }
+func (p *lru) evict() { p.discard(p.table.Pop(&p.queue)) }
+
+func (p *lru) remove(s slot) { p.table.Unlink(&p.queue, s) }

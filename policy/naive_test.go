@@ -111,7 +111,7 @@ func naiveHP(most, evict, bonus float64, days int, skipIdle bool) rules {
 func naiveGreedyDual(lambda, delta float64, cost, future func(*item) float64) rules {
 	inflation := 0.0
 	rank := func(_ *naive, it *item) {
-		it.value = inflation + math.Pow(it.f+future(it), lambda)*cost(it)/math.Pow(float64(max(it.Size, 1)), delta)
+		it.value = inflation + math.Pow(it.f+future(it), lambda)*(cost(it)/math.Pow(float64(max(it.Size, 1)), delta))
 	}
 	return rules{hit: rank, store: func(c *naive, newcomer *item) bool {
 		for c.free() < newcomer.Size {

@@ -19,7 +19,7 @@ var pocketPolicy = definition{
 	needs:      NeedsTime | NeedsKind,
 	entryBytes: linkBytes + wordBytes + 1, // last use and count
 	build: func(c *Cache, a args) rule {
-		return &pocket{Cache: c, history: int(a.whole("history")), pause: a["pause"], refuse: a.whole("refuse")}
+		return &pocket{Cache: c, ranks: order.NewAging(&c.table), history: int(a.whole("history")), pause: a["pause"], refuse: a.whole("refuse")}
 	},
 }
 
@@ -45,19 +45,18 @@ const (
 
 // An object's worth is (count + prior) / (age + prior), the rate at which it is
 // likely to be used. The ranks hold the inverse of its worth per size^exponent.
+// An entry's marks are its count.
 type pocket struct {
 	*Cache
 	history int
 	pause   float64
 	refuse  int64
 
-	elapsed  float64 // in requests, pauses included
-	lastTime int64
-	counts   order.Column[uint8]
-	ranks    order.Aging
-	links    order.Links
-	evicted  order.Queue // ghosts
-	victims  []slot
+	elapsed    float64 // in requests, pauses included
+	lastTime   int64
+	ranks      order.Aging
+	remembered order.Queue // ghosts
+	victims    []slot
 }
 
 func (p *pocket) observe(r *Request) {
@@ -66,13 +65,13 @@ func (p *pocket) observe(r *Request) {
 }
 
 func (p *pocket) hit(s slot, _ *Request) {
-	p.counts[s] = min(p.counts[s], math.MaxUint8-1) + 1
+	p.entry(s).Marks = min(p.entry(s).Marks, math.MaxUint8-1) + 1
 	p.ranks.Remove(s)
 	p.rank(s)
 }
 
 func (p *pocket) rank(s slot) {
-	p.ranks.Push(s, p.elapsed, dampedSize(p.cost(s))/(float64(p.counts[s])+pocketCountPrior))
+	p.ranks.Push(s, p.elapsed, dampedSize(p.cost(s))/(float64(p.entry(s).Marks)+pocketCountPrior))
 }
 
 func (p *pocket) store(r *Request, cost int64) {
@@ -81,13 +80,13 @@ func (p *pocket) store(r *Request, cost int64) {
 	}
 	count := uint8(1)
 	if ghost := p.ghost(r.Object); ghost != none {
-		count += min(p.counts[ghost], math.MaxUint8-1)
+		count += min(p.entry(ghost).Marks, math.MaxUint8-1)
 		p.dropGhost(ghost)
 	}
 	worth := pocketNewcomerPart * (float64(count) + pocketCountPrior) / pocketAgePrior
 	if p.refuse == refuseBoth && p.lacks(cost) && !p.displace(p.used+cost-p.limit, worth) {
 		ghost := p.newGhost(r.Object)
-		p.counts.Set(ghost, count)
+		p.entry(ghost).Marks = count
 		p.remember(ghost)
 		return
 	}
@@ -95,7 +94,7 @@ func (p *pocket) store(r *Request, cost int64) {
 		p.evict()
 	}
 	s := p.insert(r, cost)
-	p.counts.Set(s, count)
+	p.entry(s).Marks = count
 	p.rank(s)
 }
 
@@ -107,7 +106,7 @@ func (p *pocket) displace(needed int64, worth float64) bool {
 	for freed < needed && loss <= worth && len(p.victims) < min(p.held, pocketMaxWeighed) {
 		s, age := p.ranks.SetAside(p.elapsed + pocketAgePrior)
 		p.victims = append(p.victims, s)
-		freed, loss = freed+p.cost(s), loss+(float64(p.counts[s])+pocketCountPrior)/age
+		freed, loss = freed+p.cost(s), loss+(float64(p.entry(s).Marks)+pocketCountPrior)/age
 	}
 	if freed < needed {
 		loss *= float64(needed) / float64(freed+1)
@@ -135,14 +134,14 @@ func (p *pocket) remove(s slot) {
 }
 
 func (p *pocket) remember(ghost slot) {
-	p.links.Push(&p.evicted, ghost)
+	p.table.Push(&p.remembered, ghost)
 	for p.ghosts > p.history*max(p.held, pocketMinHeld) || p.ghostsExceed(pocketHistoryShare) {
-		p.dropGhost(p.evicted.Oldest())
+		p.dropGhost(p.remembered.Oldest())
 	}
 }
 
 func (p *pocket) dropGhost(s slot) {
-	p.links.Remove(&p.evicted, s)
+	p.table.Unlink(&p.remembered, s)
 	p.forget(s)
 }
 

@@ -1,7 +1,5 @@
 package policy
 
-import "pocketcache/internal/order"
-
 // Unlike the authors' code, this by default stores an object larger than the small queue,
 // which stretches to hold it: in a small cache that is an ordinary object.
 var s3FIFOPolicy = definition{
@@ -29,15 +27,15 @@ const (
 	ghostQueue
 )
 
+// An entry's marks count its hits.
 type s3FIFO struct {
 	segments
 	mainQuota int64
 	promote   uint8
 	refuses   bool
-	hits      order.Column[uint8]
 }
 
-func (p *s3FIFO) hit(s slot, _ *Request) { p.hits[s] = min(p.hits[s]+1, s3MaxHits) }
+func (p *s3FIFO) hit(s slot, _ *Request) { p.entry(s).Marks = min(p.entry(s).Marks+1, s3MaxHits) }
 
 func (p *s3FIFO) store(r *Request, cost int64) {
 	to := smallQueue
@@ -50,9 +48,11 @@ func (p *s3FIFO) store(r *Request, cost int64) {
 	for p.lacks(cost) {
 		p.evict()
 	}
-	s := p.insert(r, cost)
-	p.hits.Set(s, 0)
-	p.push(to, s)
+	p.add(to, r, cost)
+	p.dropGhosts(ghostQueue, p.bytes[ghostQueue]-p.mainQuota)
+	for p.ghostsExceed(ghostShare) {
+		p.dropGhost(p.oldest(ghostQueue))
+	}
 }
 
 func (p *s3FIFO) evict() {
@@ -62,22 +62,19 @@ func (p *s3FIFO) evict() {
 		case s == none || p.bytes[mainQueue] > p.mainQuota:
 			p.evictMain()
 			return
-		case p.hits[s] < p.promote:
-			p.haunt(s, ghostQueue)
-			for p.bytes[ghostQueue] > p.mainQuota || p.ghostsExceed(ghostShare) {
-				p.dropGhost(p.oldest(ghostQueue))
-			}
+		case p.entry(s).Marks < p.promote:
+			p.haunt(smallQueue, ghostQueue)
 			return
 		}
-		p.hits[s] = 0
+		p.entry(s).Marks = 0
 		p.move(s, mainQueue)
 	}
 }
 
 func (p *s3FIFO) evictMain() {
 	s := p.oldest(mainQueue)
-	for ; p.hits[s] > 0; s = p.oldest(mainQueue) {
-		p.hits[s]--
+	for ; p.entry(s).Marks > 0; s = p.oldest(mainQueue) {
+		p.entry(s).Marks--
 		p.move(s, mainQueue)
 	}
 	p.drop(s)

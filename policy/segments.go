@@ -5,13 +5,11 @@ import "pocketcache/internal/order"
 // segments are up to four queues that know their bytes, and each slot's queue.
 type segments struct {
 	*Cache
-	links     order.Links
-	queues    [4]order.Queue
-	bytes     [4]int64
-	segmentOf order.Column[segment]
+	queues [4]order.Queue
+	bytes  [4]int64
 }
 
-type segment uint8
+type segment = uint8
 
 const (
 	// minGhostWeight bounds the number of ghosts of tiny objects in a list that is limited by bytes.
@@ -22,21 +20,25 @@ const (
 
 func (p *segments) oldest(in segment) slot { return p.queues[in&3].Oldest() }
 
-func (p *segments) push(to segment, s slot) {
-	p.segmentOf.Set(s, to)
-	p.links.Push(&p.queues[to&3], s)
-	p.bytes[to&3] += p.cost(s)
+// add stores a newcomer as a segment's newest.
+func (p *segments) add(to segment, r *Request, cost int64) {
+	p.bytes[to&3] += cost
+	p.entry(p.enqueue(&p.queues[to&3], r, cost)).Segment = to
 }
 
 func (p *segments) remove(s slot) {
-	from := p.segmentOf[s] & 3
-	p.links.Remove(&p.queues[from], s)
-	p.bytes[from] -= p.cost(s)
+	e := p.entry(s)
+	p.bytes[e.Segment&3] -= e.Cost
+	p.table.Unlink(&p.queues[e.Segment&3], s)
 }
 
 func (p *segments) move(s slot, to segment) {
-	p.remove(s)
-	p.push(to, s)
+	e := p.entry(s)
+	p.bytes[e.Segment&3] -= e.Cost
+	p.table.Unlink(&p.queues[e.Segment&3], s)
+	e.Segment = to
+	p.bytes[to&3] += e.Cost
+	p.table.Push(&p.queues[to&3], s)
 }
 
 func (p *segments) drop(s slot) {
@@ -44,15 +46,25 @@ func (p *segments) drop(s slot) {
 	p.discard(s)
 }
 
-// haunt evicts an object and puts its ghost in a segment.
-func (p *segments) haunt(s slot, to segment) {
-	p.remove(s)
+// haunt evicts a segment's oldest, and puts its ghost in another.
+func (p *segments) haunt(from, to segment) {
+	s := p.table.Pop(&p.queues[from&3])
+	e := p.entry(s)
+	p.bytes[from&3] -= e.Cost
 	p.bury(s)
-	p.entries[s].cost = max(p.cost(s), minGhostWeight)
-	p.push(to, s)
+	e.Segment, e.Cost = to, max(e.Cost, minGhostWeight)
+	p.bytes[to&3] += e.Cost
+	p.table.Push(&p.queues[to&3], s)
 }
 
 func (p *segments) dropGhost(s slot) {
 	p.remove(s)
 	p.forget(s)
+}
+
+// dropGhosts forgets a segment's oldest ghosts until the given bytes, or all, are gone.
+func (p *segments) dropGhosts(from segment, bytes int64) {
+	ghosts, freed := p.table.DeleteOldest(&p.queues[from&3], bytes)
+	p.bytes[from&3] -= freed
+	p.addGhosts(-ghosts)
 }

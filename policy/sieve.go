@@ -11,44 +11,41 @@ var sievePolicy = definition{
 	build:      func(c *Cache, _ args) rule { return &sieve{Cache: c} },
 }
 
+// An entry is marked if it was hit since the hand last passed.
 type sieve struct {
 	*Cache
-	links   order.Links
-	queue   order.Queue
-	visited order.Column[bool]
-	hand    slot // none means the oldest
+	queue order.Queue
+	hand  slot // none means the oldest
 }
 
-func (p *sieve) hit(s slot, _ *Request) { p.visited[s] = true }
+func (p *sieve) hit(s slot, _ *Request) { p.entry(s).Marks = 1 }
 
 func (p *sieve) store(r *Request, cost int64) {
 	for p.lacks(cost) {
 		p.evict()
 	}
-	s := p.insert(r, cost)
-	p.visited.Set(s, false)
-	p.links.Push(&p.queue, s)
+	p.enqueue(&p.queue, r, cost)
 }
 
 func (p *sieve) evict() {
 	s := p.hand
-	for ; ; s = p.links.Newer(s) {
+	for ; ; s = p.table.Newer(s) {
 		if s == none {
 			s = p.queue.Oldest()
 		}
-		if !p.visited[s] {
+		if p.entry(s).Marks == 0 {
 			break
 		}
-		p.visited[s] = false
+		p.entry(s).Marks = 0
 	}
-	p.hand = p.links.Newer(s)
-	p.links.Remove(&p.queue, s)
+	p.hand = p.table.Newer(s)
+	p.table.Unlink(&p.queue, s)
 	p.discard(s)
 }
 
 func (p *sieve) remove(s slot) {
 	if p.hand == s {
-		p.hand = p.links.Newer(s)
+		p.hand = p.table.Newer(s)
 	}
-	p.links.Remove(&p.queue, s)
+	p.table.Unlink(&p.queue, s)
 }

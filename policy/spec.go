@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"pocketcache/internal/bytesize"
+	"pocketcache/internal/order"
 )
 
 // A definition is all that the package knows of one policy.
@@ -92,7 +93,7 @@ func (s Spec) Resizes() bool { return s.def.resizes }
 // New returns an empty cache of the given bytes, which are held to between 0 and 1 PiB.
 func (s Spec) New(capacity int64, options Options) *Cache {
 	capacity = min(max(capacity, 0), bytesize.Max)
-	c := &Cache{options: options, capacity: capacity, limit: capacity, entries: make([]entry, none+1)}
+	c := &Cache{options: options, capacity: capacity, limit: capacity, table: order.NewTable()}
 	if options.CountMetadata {
 		c.entryBytes, c.ghostCharge = indexBytes+s.def.entryBytes, ghostBytes
 	}

@@ -26,7 +26,7 @@ type split struct {
 	quota     [2]int64
 }
 
-func (p *split) hit(s slot, _ *Request) { p.move(s, p.segmentOf[s]) }
+func (p *split) hit(s slot, _ *Request) { p.move(s, p.entry(s).Segment) }
 
 func (p *split) store(r *Request, cost int64) {
 	part := smallPart
@@ -39,7 +39,7 @@ func (p *split) store(r *Request, cost int64) {
 	for p.bytes[part]+cost > p.quota[part] {
 		p.drop(p.oldest(part))
 	}
-	p.push(part, p.insert(r, cost))
+	p.add(part, r, cost)
 }
 
 func (p *split) evict() { p.drop(max(p.oldest(smallPart), p.oldest(largePart))) }

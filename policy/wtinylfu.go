@@ -41,7 +41,7 @@ func (p *wTinyLFU) observe(r *Request) {
 }
 
 func (p *wTinyLFU) hit(s slot, _ *Request) {
-	if p.segmentOf[s] == window {
+	if p.entry(s).Segment == window {
 		p.move(s, window)
 		return
 	}
@@ -58,14 +58,14 @@ func (p *wTinyLFU) store(r *Request, cost int64) {
 	for p.lacks(cost) {
 		p.evict()
 	}
-	p.push(window, p.insert(r, cost))
+	p.add(window, r, cost)
 }
 
 // leaveWindow lets the candidate displace victims, one duel each, until the newcomer's cost fits or it loses.
 func (p *wTinyLFU) leaveWindow(candidate slot, cost int64) {
 	for p.lacks(cost) {
 		victim := p.victim()
-		if p.segmentOf[victim] == window || p.frequency(candidate) <= p.frequency(victim) {
+		if p.entry(victim).Segment == window || p.frequency(candidate) <= p.frequency(victim) {
 			p.drop(candidate)
 			return
 		}
@@ -74,7 +74,7 @@ func (p *wTinyLFU) leaveWindow(candidate slot, cost int64) {
 	p.move(candidate, probation)
 }
 
-func (p *wTinyLFU) frequency(s slot) int { return p.sketch.Estimate(p.entries[s].object) }
+func (p *wTinyLFU) frequency(s slot) int { return p.sketch.Estimate(p.entry(s).Object) }
 
 func (p *wTinyLFU) victim() slot {
 	if s := p.oldest(probation); s != none {

@@ -4,15 +4,18 @@ import "math"
 
 // An Aging finds, nearly, the slot with the largest age × weight, in constant
 // time. Slots whose weights are within half a doubling share a queue by age,
-// and only the oldest of each queue compete. The zero value is empty.
+// and only the oldest of each queue compete.
 type Aging struct {
-	links     Links
+	table     *Table
 	slots     Column[aged]
 	queues    [agingClasses]Queue
 	fronts    [agingClasses]aged // each queue's oldest that is not set aside; the weight is 0 if none
 	frontSlot [agingClasses]Slot
 	low, high int // the classes in use are within [low, high)
 }
+
+// NewAging returns an empty Aging that uses the table's queues.
+func NewAging(t *Table) Aging { return Aging{table: t} }
 
 // agingClasses cover weights up to 2^64. It is a power of two.
 const agingClasses = 128
@@ -28,7 +31,7 @@ func agingClass(weight float64) int {
 func (a *Aging) Push(s Slot, now, weight float64) {
 	class := agingClass(weight)
 	a.slots.Set(s, aged{now, weight})
-	a.links.Push(&a.queues[class], s)
+	a.table.Push(&a.queues[class], s)
 	if a.frontSlot[class] == None {
 		if a.high == 0 {
 			a.low = class
@@ -42,9 +45,9 @@ func (a *Aging) Push(s Slot, now, weight float64) {
 func (a *Aging) Remove(s Slot) {
 	class := agingClass(a.slots[s].weight)
 	if a.frontSlot[class] == s {
-		a.setFront(class, a.links.Newer(s))
+		a.setFront(class, a.table.Newer(s))
 	}
-	a.links.Remove(&a.queues[class], s)
+	a.table.Unlink(&a.queues[class], s)
 }
 
 // SetAside returns the leading slot with its age, and passes over it
@@ -58,7 +61,7 @@ func (a *Aging) SetAside(now float64) (Slot, float64) {
 	}
 	class := int(best & (agingClasses - 1))
 	s := a.frontSlot[class]
-	a.setFront(class, a.links.Newer(s))
+	a.setFront(class, a.table.Newer(s))
 	return s, now - a.slots[s].since
 }
 

@@ -1,54 +1,62 @@
 package order
 
-// Links chain slots into any number of queues. A slot is in at most one.
-type Links struct{ links Column[link] }
-
-type link struct{ older, newer Slot }
-
-// A Queue is slots from oldest to newest. The zero value is empty.
+// A Queue is a table's slots from oldest to newest. A slot is in at most one. The zero value is empty.
 type Queue struct{ oldest, newest Slot }
 
 // Oldest returns the front of the queue, or None.
 func (q *Queue) Oldest() Slot { return q.oldest }
 
-// Newer returns the slot behind s in its queue, or None.
-func (l *Links) Newer(s Slot) Slot { return l.links[s].newer }
-
-// Push adds s as the queue's newest.
-func (l *Links) Push(q *Queue, s Slot) {
-	l.links.Set(s, link{older: q.newest})
-	if l.links[q.newest].newer = s; q.newest == None {
+// link makes s the newest; its own links are set.
+func (q *Queue) link(entries []Entry, s Slot) {
+	if entries[q.newest].newer = s; q.newest == None {
 		q.oldest = s
 	}
 	q.newest = s
 }
 
+// Newer returns the slot behind s in its queue, or None.
+func (t *Table) Newer(s Slot) Slot { return t.Entries[s].newer }
+
+// Push adds s as the queue's newest.
+func (t *Table) Push(q *Queue, s Slot) {
+	e := &t.Entries[s]
+	e.older, e.newer = q.newest, None
+	q.link(t.Entries, s)
+}
+
+// Unlink takes s out of the queue that holds it.
+func (t *Table) Unlink(q *Queue, s Slot) {
+	entries := t.Entries
+	older, newer := entries[s].older, entries[s].newer
+	if entries[older].newer = newer; older == None {
+		q.oldest = newer
+	}
+	if entries[newer].older = older; newer == None {
+		q.newest = older
+	}
+}
+
 // Pop takes the oldest slot out of a queue that is not empty.
-func (l *Links) Pop(q *Queue) Slot {
+func (t *Table) Pop(q *Queue) Slot {
 	s := q.oldest
-	q.oldest = l.links[s].newer
-	if l.links[q.oldest].older = None; q.oldest == None {
+	q.oldest = t.Entries[s].newer
+	if t.Entries[q.oldest].older = None; q.oldest == None {
 		q.newest = None
 	}
 	return s
 }
 
-// Remove takes s out of the queue that holds it.
-func (l *Links) Remove(q *Queue, s Slot) {
-	// The links of None absorb the writes at either end.
-	at := l.links[s]
-	l.links[at.older].newer = at.newer
-	l.links[at.newer].older = at.older
-	if at.older == None {
-		q.oldest = at.newer
+// DeleteOldest deletes from the front of a queue until the cost freed reaches the given one, or the queue is empty.
+func (t *Table) DeleteOldest(q *Queue, cost int64) (slots int, freed int64) {
+	entries, present, s, vacant := t.Entries, t.present, q.oldest, t.vacant
+	for ; freed < cost && s != None; slots++ {
+		e := &entries[s]
+		freed += e.Cost
+		present[e.Object/64] &^= 1 << (e.Object % 64)
+		e.Held, e.newer, vacant, s = false, vacant, s, e.newer
 	}
-	if at.newer == None {
-		q.newest = at.older
+	if t.vacant, q.oldest, entries[s].older = vacant, s, None; s == None {
+		q.newest = None
 	}
-}
-
-// Renew makes s the newest of the queue that holds it.
-func (l *Links) Renew(q *Queue, s Slot) {
-	l.Remove(q, s)
-	l.Push(q, s)
+	return slots, freed
 }
