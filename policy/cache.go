@@ -69,26 +69,12 @@ type Cache struct {
 
 // Access is the usual request: a [Cache.Get], and on a miss a [Cache.Put]. It reports a hit.
 func (c *Cache) Access(r *Request) bool {
-	return c.hitOrStore(r, true)
-}
-
-// hitOrStore is the hot path, in one function because a call costs as much as a tenth of a request.
-func (c *Cache) hitOrStore(r *Request, isNewRequest bool) bool {
-	if isNewRequest {
-		c.Pass(r)
-	}
-	if s := c.table.Find(r.Object); c.table.Entries[s].Held {
+	c.Pass(r)
+	if s := c.table.Find(r.Object); c.entry(s).Held {
 		c.rule.hit(s, r)
 		return true
 	}
-	if r.Size < 0 || r.Size > c.limit-c.entryBytes {
-		return false
-	}
-	before := c.stats.Evictions
-	if c.rule.store(r, r.Size+c.entryBytes); c.used > c.limit {
-		c.shrink()
-	}
-	c.countPass(before)
+	c.offer(r)
 	return false
 }
 
@@ -96,7 +82,7 @@ func (c *Cache) hitOrStore(r *Request, isNewRequest bool) bool {
 func (c *Cache) Get(r *Request) bool {
 	c.Pass(r)
 	s := c.table.Find(r.Object)
-	if !c.table.Entries[s].Held {
+	if !c.entry(s).Held {
 		return false
 	}
 	c.rule.hit(s, r)
@@ -125,8 +111,20 @@ func (c *Cache) notify(r *Request) {
 // and reports whether the cache holds it now. One larger than the capacity evicts nothing.
 func (c *Cache) Put(r *Request) bool {
 	c.Remove(r.Object)
-	c.hitOrStore(r, false)
+	c.offer(r)
 	return c.Contains(r.Object)
+}
+
+func (c *Cache) couldHold(r *Request) bool { return r.Size >= 0 && r.Size <= c.limit-c.entryBytes }
+
+func (c *Cache) offer(r *Request) {
+	if c.couldHold(r) {
+		before := c.stats.Evictions
+		if c.rule.store(r, r.Size+c.entryBytes); c.used > c.limit {
+			c.shrink()
+		}
+		c.countPass(before)
+	}
 }
 
 func (c *Cache) countPass(evictionsBefore int64) {
@@ -141,13 +139,13 @@ func (c *Cache) shrink() {
 }
 
 // Contains reports whether the object is held, without counting a use.
-func (c *Cache) Contains(object uint32) bool { return c.table.Entries[c.table.Find(object)].Held }
+func (c *Cache) Contains(object uint32) bool { return c.entry(c.table.Find(object)).Held }
 
 // Remove drops the object if it is held. That is no eviction.
 func (c *Cache) Remove(object uint32) {
-	if s := c.table.Find(object); c.table.Entries[s].Held {
+	if s := c.table.Find(object); c.entry(s).Held {
 		evictions := c.stats.Evictions
-		if c.rule.remove(s); c.table.Entries[s].Held {
+		if c.rule.remove(s); c.entry(s).Held {
 			c.discard(s)
 		}
 		c.stats.Evictions = evictions
@@ -157,8 +155,8 @@ func (c *Cache) Remove(object uint32) {
 // Clear removes every object. What the policy has learned about hosts and earlier objects stays.
 func (c *Cache) Clear() {
 	for s := len(c.table.Entries) - 1; c.held > 0; s-- {
-		if c.table.Entries[s].Held {
-			c.Remove(c.table.Entries[s].Object)
+		if e := c.table.Entries[s]; e.Held {
+			c.Remove(e.Object)
 		}
 	}
 }

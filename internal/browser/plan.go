@@ -2,6 +2,7 @@ package browser
 
 import (
 	"slices"
+	"sync"
 
 	"pocketcache/db"
 	"pocketcache/internal/bulk"
@@ -32,6 +33,7 @@ type Plan struct {
 
 	Keys          int
 	DistinctBytes int64 // the cost of one copy of everything storable
+	LargestCost   int64
 	LeftOut       LeftOut
 
 	profile *Profile
@@ -110,15 +112,25 @@ func (p *Profile) Plan(t *trace.Trace, rows []int32, options Options) *Plan {
 // wholeTracePlan shares the trace's own ids, which spares a large trace a copy.
 func wholeTracePlan(t *trace.Trace) *Plan {
 	plan := &Plan{profile: Ideal, Key: t.Object, Cost: bulk.Make[int64](t.Len(), t.Len()), Keys: len(t.ObjectSize)}
-	seen := make([]bool, plan.Keys)
-	for i, object := range t.Object {
-		plan.Cost[i], seen[object] = t.ObjectSize[object], true
+	const gatherBlock = 1 << 20
+	var costs sync.WaitGroup
+	for from := 0; from < t.Len(); from += gatherBlock {
+		costs.Go(func() {
+			for i, object := range t.Object[from:min(from+gatherBlock, t.Len())] {
+				plan.Cost[from+i] = t.ObjectSize[object]
+			}
+		})
+	}
+	seen := make([]bool, plan.Keys) // an object may have only skipped records
+	for _, object := range t.Object {
+		seen[object] = true
 	}
 	for object, size := range t.ObjectSize {
 		if seen[object] {
-			plan.DistinctBytes += size
+			plan.DistinctBytes, plan.LargestCost = plan.DistinctBytes+size, max(plan.LargestCost, size)
 		}
 	}
+	costs.Wait()
 	plan.Body = plan.Cost
 	return plan
 }
@@ -150,7 +162,7 @@ func (p *Plan) addIdeal(t *trace.Trace, rows []int32, objects *dense.Table, opti
 
 func (p *Plan) add(row int32, action Action, key uint32, cost, body int64) {
 	p.Rows, p.Actions, p.Key = append(p.Rows, row), append(p.Actions, action), append(p.Key, key)
-	p.Cost, p.Body = append(p.Cost, cost), append(p.Body, body)
+	p.Cost, p.Body, p.LargestCost = append(p.Cost, cost), append(p.Body, body), max(p.LargestCost, cost)
 }
 
 // admit sorts out the requests that never reached the recorded browser's HTTP cache, or that it made itself.

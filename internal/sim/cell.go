@@ -2,6 +2,7 @@ package sim
 
 import (
 	"context"
+	"sync/atomic"
 
 	"pocketcache/internal/browser"
 	"pocketcache/policy"
@@ -25,37 +26,58 @@ type cellRun struct {
 	decisions []browser.Decision // by request, if wanted
 
 	session *browser.Session // nil on the short cuts of plain.go
+	bare    bool             // the requests are nothing but objects and sizes
 }
 
-// runUnlimited must come first: every other cell explains its misses by this one's.
-func (s *stream) runUnlimited(ctx context.Context, keepDecisions bool) (*cellRun, error) {
-	run := s.newRun(newUnlimitedStore(s.Keys), 0, keepDecisions)
-	if !s.Plain() || s.Actions != nil || s.kills != nil || s.waits != nil || s.usersApart || keepDecisions {
+func (s *stream) runUnlimited(ctx context.Context) (*cellRun, error) {
+	run := s.newRun(newUnlimitedStore(s.Keys), 0)
+	if run.bare = run.bare && s.kills == nil; !run.bare && run.session == nil {
 		run.session = s.NewSession(run.store)
 	}
 	s.unlimitedCause = make([]browser.Reason, s.Len())
-	err := run.run(ctx)
-	s.unlimited = run.counts
-	return run, err
-}
-
-func (s *stream) runPolicy(ctx context.Context, spec policy.Spec, capacity int64, progress func(int)) (*cellRun, error) {
-	run := s.newRun(spec.New(capacity, s.config.PolicyOptions), spec.Needs(), s.config.Decide != nil)
-	run.progress, run.capacity = progress, capacity
-	if !s.Plain() || s.usersApart || run.decisions != nil {
-		run.session = s.NewSession(run.store)
-	}
 	return run, run.run(ctx)
 }
 
-func (s *stream) newRun(store store, needs policy.Needs, keepDecisions bool) *cellRun {
+// runCell runs one policy at one size. Roomy keeps a run of the policy that never lacked room: with more it would do the same.
+func (s *stream) runCell(ctx context.Context, spec policy.Spec, size Size, roomy *atomic.Pointer[cellRun], progress func(int)) (*cellRun, error) {
+	capacity := size.capacity(s.DistinctBytes)
+	if size.Unlimited {
+		progress(s.Len())
+		return s.unlimited()
+	}
+	if smaller := roomy.Load(); smaller != nil && smaller.capacity <= capacity {
+		progress(s.Len())
+		return smaller, nil
+	}
+	run := s.newRun(spec.New(capacity, s.config.PolicyOptions), spec.Needs())
+	run.progress, run.capacity = progress, capacity
+	if run.bare = run.bare && !spec.Resizes() && s.LargestCost <= capacity; !run.bare {
+		if _, err := s.unlimited(); err != nil {
+			return nil, err
+		}
+	}
+	if err := run.run(ctx); err != nil {
+		return nil, err
+	}
+	unlimited, err := s.unlimited()
+	if err == nil && run.stats == unlimited.stats {
+		roomy.CompareAndSwap(nil, run)
+	}
+	return run, err
+}
+
+func (s *stream) newRun(store store, needs policy.Needs) *cellRun {
 	run := &cellRun{stream: s, store: store, needs: needs}
-	if keepDecisions {
+	if s.config.Decide != nil {
 		run.decisions = make([]browser.Decision, s.Len())
 	}
 	if s.usersApart {
 		run.byUser = make([]Savings, len(s.trace.Users))
 	}
+	if !s.Plain() || run.byUser != nil || run.decisions != nil {
+		run.session = s.NewSession(store)
+	}
+	run.bare = run.session == nil && needs == 0 && s.Actions == nil && s.waits == nil
 	return run
 }
 
@@ -83,7 +105,7 @@ func (c *cellRun) run(ctx context.Context) error {
 			c.serve(from, to)
 		case cache == nil:
 			c.serveBareUnlimited(c.store.(*unlimitedStore), from, to)
-		case c.needs == 0 && c.Actions == nil && c.waits == nil:
+		case c.bare:
 			c.serveBare(cache, from, to)
 		default:
 			c.servePlain(cache, from, to)
@@ -97,8 +119,7 @@ func (c *cellRun) run(ctx context.Context) error {
 		}
 		from = to
 	}
-	c.finish(warm)
-	return nil
+	return c.finish(warm)
 }
 
 func (c *cellRun) kill() {
@@ -173,10 +194,14 @@ func (c *cellRun) count(s *Savings, i int, d browser.Decision) {
 	}
 }
 
-func (c *cellRun) finish(warm policy.Stats) {
+func (c *cellRun) finish(warm policy.Stats) error {
 	n := &c.counts
 	if _, isLimited := c.store.(*policy.Cache); isLimited && c.session == nil {
-		all, tooLarge := &c.unlimited, n.Misses[browser.TooLarge]
+		unlimited, err := c.unlimited()
+		if err != nil {
+			return err
+		}
+		all, tooLarge := &unlimited.counts, n.Misses[browser.TooLarge]
 		n.Requests, n.Bytes, n.Wait, n.Misses = all.Requests, all.Bytes, all.Wait, all.Misses
 		n.Misses[browser.TooLarge], n.Misses[browser.Evicted] = tooLarge, all.Hits-n.Hits-tooLarge
 	}
@@ -193,4 +218,5 @@ func (c *cellRun) finish(warm policy.Stats) {
 	if n.Requests > 0 {
 		n.caches, n.meansHeld = 1, int64(c.heldSum/float64(n.Requests))
 	}
+	return nil
 }

@@ -37,20 +37,11 @@ func (c *cellRun) servePlain(cache *policy.Cache, from, to int) {
 	c.heldSum = heldSum
 }
 
-// serveBare is servePlain for requests that are nothing but an object and a size.
+// serveBare is servePlain for requests that are nothing but an object and a size, none too large.
 func (c *cellRun) serveBare(cache *policy.Cache, from, to int) {
-	r, n, costs := new(policy.Request), &c.counts, c.Cost[from:to]
-	for offset, key := range c.Key[from:to] {
-		r.Object, r.Size = key, costs[offset]
-		if cache.Access(r) {
-			n.Hits++
-			n.HitBytes += r.Size
-		} else if r.Size > cache.Capacity() && c.unlimitedCause[from+offset] == browser.NoReason {
-			n.Misses[browser.TooLarge]++
-		}
-		c.heldSum += float64(cache.Used())
-		n.PeakHeld = max(n.PeakHeld, cache.Used())
-	}
+	totals := cache.AccessAll(c.Key[from:to], c.Cost[from:to])
+	c.counts.add(&Counts{Savings: Savings{Hits: totals.Hits, HitBytes: totals.HitBytes}, PeakHeld: totals.PeakUsed})
+	c.heldSum += totals.SumUsed
 }
 
 // serveBareUnlimited is serve for an unlimited cache in which every request is a lookup and nothing is killed.

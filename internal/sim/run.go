@@ -101,35 +101,27 @@ func (e *experiment) runPart(ctx context.Context, part int, t *trace.Trace) erro
 }
 
 func (e *experiment) runCache(ctx context.Context, s *stream, order int64, decided []Decided) error {
-	unlimited, err := s.runUnlimited(ctx, decided != nil)
-	if err != nil {
-		return err
-	}
-	s.gather(e.needs)
+	s.unlimited = sync.OnceValues(func() (*cellRun, error) {
+		run, err := s.runUnlimited(ctx)
+		s.gather(e.needs)
+		return run, err
+	})
 	runs := make([]*cellRun, len(e.result.Cells))
 	progress := func(requests int) {
 		if e.config.Progress != nil {
 			e.config.Progress(float64(requests) / float64(s.trace.Len()) / float64(len(runs)*len(e.parts)))
 		}
 	}
-	// A policy that has never lacked room would do the same with more.
 	roomy := make([]atomic.Pointer[cellRun], len(e.config.Policies))
-	err = parallel.For(ctx, len(runs), e.config.Threads, func(i int) (err error) {
-		spec, size := e.result.Cells[i].Policy, e.result.Cells[i].Size
-		known, capacity := &roomy[i/len(e.config.Sizes)], size.capacity(s.DistinctBytes)
-		switch smaller := known.Load(); {
-		case size.Unlimited:
-			runs[i] = unlimited
-		case smaller != nil && smaller.capacity <= capacity:
-			runs[i] = smaller
-		default:
-			if runs[i], err = s.runPolicy(ctx, spec, capacity, progress); err == nil && runs[i].stats == unlimited.stats {
-				known.CompareAndSwap(nil, runs[i])
-			}
+	// Job 0 starts the unlimited cache, which a cell waits for only when it needs it.
+	err := parallel.For(ctx, 1+len(runs), e.config.Threads, func(job int) (err error) {
+		if job == 0 {
+			_, err = s.unlimited()
 			return err
 		}
-		progress(s.Len())
-		return nil
+		cell := &e.result.Cells[job-1]
+		runs[job-1], err = s.runCell(ctx, cell.Policy, cell.Size, &roomy[(job-1)/len(e.config.Sizes)], progress)
+		return err
 	})
 	if err != nil {
 		return err
@@ -137,8 +129,9 @@ func (e *experiment) runCache(ctx context.Context, s *stream, order int64, decid
 	if decided != nil {
 		s.place(runs[0].decisions, decided)
 	}
+	unlimited, err := s.unlimited()
 	e.collect(s, unlimited, runs, order)
-	return nil
+	return err
 }
 
 func (e *experiment) collect(s *stream, unlimited *cellRun, runs []*cellRun, order int64) {

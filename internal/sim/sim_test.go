@@ -121,7 +121,7 @@ func TestShortCutsChangeNoCount(t *testing.T) {
 		demo(t): {Network: sim.Recorded},
 		demo(t): {Shared: true, Warmup: sim.Warmup{Span: 10 * time.Hour}, KilledAfter: time.Hour, PolicyOptions: policy.Options{CountMetadata: true}},
 	} {
-		config.Policies, config.Sizes = policy.All(), sizes(t, "20KiB,5%,1GiB,2GiB,inf")
+		config.Policies, config.Sizes = policy.All(), sizes(t, "20KiB,5%,4MiB,1GiB,2GiB,inf")
 		for _, cell := range run(t, recorded, config).Cells {
 			config.Policies, config.Sizes, config.Decide = []policy.Spec{cell.Policy}, []sim.Size{cell.Size}, func(sim.Decided) error { return nil }
 			if slow := run(t, recorded, config).Cells[0]; slow.Counts != cell.Counts {

@@ -30,7 +30,8 @@ type stream struct {
 	nextIn, later  []int32
 	unlimitedCause []browser.Reason // why the unlimited cache missed, or NoReason
 
-	unlimited Counts
+	// unlimited runs the unlimited cache, by which every cell explains its misses, and then gathers the columns. It does so once.
+	unlimited func() (*cellRun, error)
 	// usersApart keeps a shared cache's savings by user.
 	usersApart bool
 }

@@ -1,0 +1,35 @@
+package policy
+
+// Totals sum up the requests of one [Cache.AccessAll].
+type Totals struct {
+	Hits, HitBytes int64
+	// SumUsed and PeakUsed are the sum and the largest of [Cache.Used] after each request.
+	SumUsed  float64
+	PeakUsed int64
+}
+
+// AccessAll is [Cache.Access] for each object in turn, with the size at the same
+// place and no other field of a [Request]. It is faster, for policies that need none.
+func (c *Cache) AccessAll(objects []uint32, sizes []int64) (t Totals) {
+	r := new(Request)
+	sizes = sizes[:len(objects)]
+	for i, object := range objects {
+		r.Object, r.Size = object, sizes[i]
+		c.Pass(r)
+		if s := c.table.Find(object); s != none && c.entry(s).Held {
+			t.Hits++
+			t.HitBytes += r.Size
+			c.rule.hit(s, r)
+		} else if c.couldHold(r) {
+			// This is offer, written out: the call would cost a tenth of the time.
+			before := c.stats.Evictions
+			if c.rule.store(r, r.Size+c.entryBytes); c.used > c.limit {
+				c.shrink()
+			}
+			c.countPass(before)
+		}
+		t.SumUsed += float64(c.used)
+		t.PeakUsed = max(t.PeakUsed, c.used)
+	}
+	return t
+}
