@@ -20,7 +20,7 @@ var ipgdsfSharpPolicy = definition{
 	build: func(c *Cache, a args) rule {
 		p := &ipgdsf{greedyDual: newGreedyDual(c, a.whole("cost"), a["lambda"], a["delta"])}
 		if a.whole("future") == futureFromHistory {
-			p.period = a.whole("period")
+			p.period, p.current, p.previous = a.whole("period"), map[uint32]uint32{}, map[uint32]uint32{}
 		}
 		return p
 	},
@@ -34,7 +34,7 @@ type ipgdsf struct {
 
 	period            int64 // 0 for the oracle
 	periodEnd         int64
-	current, previous tally
+	current, previous map[uint32]uint32 // requests by object
 	countsShare       history
 }
 
@@ -44,18 +44,16 @@ func (p *ipgdsf) observe(r *Request) {
 		return
 	}
 	if r.Time >= p.periodEnd {
-		p.previous.reset()
+		clear(p.previous)
 		if r.Time >= p.periodEnd+p.period {
-			p.current.reset()
+			clear(p.current)
 		}
 		p.previous, p.current = p.current, p.previous
 		p.periodEnd = (r.Time/p.period + 1) * p.period
 	}
-	p.current.add(r.Object)
-	if p.expected = 0; int(r.Object) < len(p.previous.requests) {
-		p.expected = int64(p.previous.requests[r.Object])
-	}
-	p.countsShare.set(p.Cache, int64(len(p.current.objects)+len(p.previous.objects))*indexBytes)
+	p.current[r.Object]++
+	p.expected = int64(p.previous[r.Object])
+	p.countsShare.set(p.Cache, int64(len(p.current)+len(p.previous))*indexBytes)
 }
 
 // hit ranks at once, since fewer expected requests may lower the rank.

@@ -47,8 +47,8 @@ type macsc struct {
 	least, most float64 // capacity
 	precision   float64 // k / E
 
-	left       int // requests until the window ends
-	counts     tally
+	left       int               // requests until the window ends
+	counts     map[uint32]uint32 // the window's requests by object
 	share      history
 	sorted     []uint32
 	lastSpread float64
@@ -57,7 +57,7 @@ type macsc struct {
 func newMACSC(c *Cache, a args, inner rule) *macsc {
 	percent := float64(c.capacity) / 100
 	p := &macsc{
-		rule: inner, cache: c, precision: a["k"] / (a["error"] / 100),
+		rule: inner, cache: c, counts: map[uint32]uint32{}, precision: a["k"] / (a["error"] / 100),
 		least: percent * a["min"], most: min(percent*a["max"], bytesize.Max),
 	}
 	p.left = p.window(1 / math.Sqrt(3)) // a flat profile's spread over its mean
@@ -71,7 +71,7 @@ func (p *macsc) window(spreadOverMean float64) int {
 }
 
 func (p *macsc) observe(r *Request) {
-	p.counts.add(r.Object)
+	p.counts[r.Object]++
 	if p.left--; p.left == 0 {
 		mean, spread := p.profile()
 		if spread > 0 {
@@ -81,22 +81,22 @@ func (p *macsc) observe(r *Request) {
 			p.lastSpread = spread
 		}
 		p.left = p.window(spread / mean)
-		p.counts.reset()
+		clear(p.counts)
 	}
-	p.share.set(p.cache, int64(len(p.counts.objects))*indexBytes)
+	p.share.set(p.cache, int64(len(p.counts))*indexBytes)
 }
 
 // profile returns the mean and standard deviation of the window's samples.
 func (p *macsc) profile() (mean, spread float64) {
 	p.sorted = p.sorted[:0]
-	for _, object := range p.counts.objects {
-		if n := p.counts.requests[object]; n > 1 { // most have one request, and need no sorting
+	for _, n := range p.counts {
+		if n > 1 { // most have one request, and need no sorting
 			p.sorted = append(p.sorted, n)
 		}
 	}
 	slices.Sort(p.sorted)
 	var samples, sum, squares int64
-	for rank := range p.counts.objects {
+	for rank := range len(p.counts) {
 		n, offset := int64(1), int64(rank+1)/2*int64(rank%2*2-1)
 		if rank < len(p.sorted) {
 			n = int64(p.sorted[len(p.sorted)-1-rank])
@@ -104,6 +104,6 @@ func (p *macsc) profile() (mean, spread float64) {
 		samples, sum, squares = samples+n, sum+n*offset, squares+n*offset*offset
 	}
 	centre := float64(sum) / float64(samples)
-	middle := (len(p.counts.objects) + 1) / 2
+	middle := (len(p.counts) + 1) / 2
 	return float64(middle) + centre, math.Sqrt(max(float64(squares)/float64(samples)-float64(centre*centre), 0))
 }

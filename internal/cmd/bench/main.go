@@ -65,6 +65,10 @@ func run(c *cli.Context) (err error) {
 		return err
 	}
 	defer os.RemoveAll(b.dir)
+	// The policies are timed in this process, whose memory would then count as every later child's.
+	if at := slices.Index(names, "policies"); at >= 0 {
+		names = append(slices.Delete(names, at, at+1), "policies")
+	}
 	for _, name := range names {
 		if err := parts[name](b); err != nil {
 			return err

@@ -17,7 +17,6 @@ import (
 	"time"
 
 	"pocketcache/internal/bytesize"
-	"pocketcache/policy"
 )
 
 const (
@@ -95,44 +94,6 @@ func (b *bench) sweep() error {
 		return errors.New("one thread and two give different output")
 	}
 	fmt.Printf("%-14s %s   with the same output\n", "on one thread", alone)
-	return nil
-}
-
-// policies takes from each run the time of one that only loads and runs the unlimited cache.
-func (b *bench) policies() error {
-	trace, err := b.trace(b.requests)
-	if err != nil {
-		return err
-	}
-	sizes := []string{"1MiB", "16MiB", "256MiB"}
-	fmt.Printf("Nanoseconds a request on one thread (times lru's)\n%-14s %13s %13s %13s\n", "", sizes[0], sizes[1], sizes[2])
-	names, lru := []string{"lru"}, map[string]float64{}
-	for _, spec := range policy.All() {
-		if spec.Name() != "lru" {
-			names = append(names, spec.Name())
-		}
-	}
-	for _, name := range names {
-		fixed, err := b.run(repeats, 1, trace, name, "inf")
-		if err != nil {
-			return err
-		}
-		fmt.Printf("%-14s", name)
-		for _, size := range sizes {
-			times := 1
-			if name == "lru" {
-				times = 2*repeats - 1 // every ratio rests on it
-			}
-			r, err := b.run(times, 1, trace, name, size)
-			if err != nil {
-				return err
-			}
-			nanos := (r.seconds - fixed.seconds) * 1e9 / float64(b.requests)
-			lru[size] = cmp.Or(lru[size], nanos)
-			fmt.Printf(" %6.0f (%4.1f)", nanos, nanos/lru[size])
-		}
-		fmt.Println()
-	}
 	return nil
 }
 
