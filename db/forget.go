@@ -51,7 +51,7 @@ func (c *connection) forget(selection Selection) (int64, error) {
 	}
 	var serials []any
 	kept := map[ID]bool{}
-	err = c.eachEntry(h.Runs, func(e *Entry) error {
+	err = eachEntry([]*connection{c}, h.Runs, func(e *Entry) error {
 		if selection.Holds(&e.Record) {
 			serials = append(serials, e.Serial)
 		} else {

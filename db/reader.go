@@ -1,18 +1,14 @@
 package db
 
 import (
-	"database/sql"
-	"encoding/binary"
 	"errors"
-	"fmt"
 	"io"
-	"math"
 	"os"
 	"path/filepath"
 )
 
-// rowsPerBlock keeps a block of packed rows within the processor's cache.
-const rowsPerBlock = 1000
+// atRestParameters open a file that nobody is writing, without locks.
+const atRestParameters = "mode=ro&immutable=1"
 
 // A Reader sees a file as it was when opened, even while a recorder adds to it.
 // It changes nothing and leaves nothing beside the file.
@@ -49,7 +45,7 @@ func (r *Reader) open() error {
 	// A plain read-only connection would create the log and its index, or write to the index.
 	parameters := "mode=ro&readonly_shm=1"
 	if _, err := os.Stat(path + "-wal"); err != nil {
-		parameters = "mode=ro&immutable=1"
+		parameters = atRestParameters
 		if r.atRest, err = os.Stat(path); err != nil {
 			return err
 		}
@@ -114,8 +110,13 @@ func (r *Reader) Count() (n int64, err error) {
 // Each visits the requests in the order written, which is only roughly that of
 // their Start. The Entry is reused. An error from visit ends the reading and is returned as it is.
 func (r *Reader) Each(visit func(*Entry) error) error {
+	conns := []*connection{r.conn}
+	if second := r.connectAgain(); second != nil {
+		defer func() { _ = second.close() }() // it has only read
+		conns = append(conns, second)
+	}
 	var visitErr error
-	err := r.conn.eachEntry(r.header.Runs, func(e *Entry) error {
+	err := eachEntry(conns, r.header.Runs, func(e *Entry) error {
 		visitErr = visit(e)
 		return visitErr
 	})
@@ -128,60 +129,26 @@ func (r *Reader) Each(visit func(*Entry) error) error {
 	return named(r.path, err)
 }
 
+// connectAgain returns a second connection if it is sure to see the same rows as the first, or else nil.
+func (r *Reader) connectAgain() *connection {
+	if r.atRest == nil {
+		return nil
+	}
+	second, err := connect(r.path, atRestParameters)
+	if err != nil {
+		return nil
+	}
+	if now, err := os.Stat(r.path); err != nil || !os.SameFile(now, r.atRest) {
+		_ = second.close()
+		return nil
+	}
+	return second
+}
+
 func (r *Reader) changed() bool {
 	if r.atRest == nil {
 		return false
 	}
 	now, err := os.Stat(r.path)
 	return err == nil && os.SameFile(now, r.atRest) && !now.ModTime().Equal(r.atRest.ModTime())
-}
-
-func (c *connection) eachEntry(runs []Run, visit func(*Entry) error) error {
-	runByID := make(map[int64]*Run, len(runs))
-	for i := range runs {
-		runByID[runs[i].id] = &runs[i]
-	}
-	var entry Entry
-	return c.eachRequestRow(func(values *row) error {
-		entry.Serial = values[0]
-		entry.setRow(values)
-		if entry.Run == nil || entry.Run.id != values[1] {
-			entry.Run = runByID[values[1]]
-		}
-		if entry.Run == nil || entry.Start == Unknown {
-			return damaged(fmt.Errorf("request %d has no run or no start", entry.Serial))
-		}
-		return visit(&entry)
-	})
-}
-
-func (c *connection) eachRequestRow(visit func(*row) error) error {
-	const rowBytes = 8 * rowLength
-	query := "SELECT pack_rows(" + rowColumns + ") FROM requests WHERE id BETWEEN ? AND ?"
-	var values row
-	for last := int64(0); last < math.MaxInt64-rowsPerBlock; {
-		var first sql.NullInt64
-		if err := c.queryRow("SELECT min(id) FROM requests WHERE id > ?", last).Scan(&first); err != nil || !first.Valid {
-			return err
-		}
-		if first.Int64 <= last || first.Int64 > math.MaxInt64-rowsPerBlock {
-			break
-		}
-		last = first.Int64 + rowsPerBlock - 1
-		err := c.eachRow(query, func(rows *sql.Rows) error {
-			var block sql.RawBytes
-			err := rows.Scan(&block)
-			for ; err == nil && len(block) >= rowBytes; block = block[rowBytes:] {
-				for i := range values {
-					values[i] = int64(binary.NativeEndian.Uint64(block[8*i:]))
-				}
-				err = visit(&values)
-			}
-			return err
-		}, first.Int64, last)
-		if err != nil {
-			return err
-		}
-	}
-	return damaged(errors.New("its requests are out of order"))
 }
