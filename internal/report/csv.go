@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"pocketcache/internal/sim"
+	"pocketcache/internal/trace"
 )
 
 // RunCSV writes a row for each policy and size or, if the study has people, for each of them too.
@@ -60,7 +61,7 @@ func ratios(s sim.Savings) []string {
 
 // inert keeps a spreadsheet from reading a user's text as a formula.
 func inert(text string) string {
-	text = printable(text)
+	text = trace.Printable(text)
 	if strings.IndexAny(strings.TrimSpace(text), "=+-@") == 0 {
 		return "'" + text
 	}

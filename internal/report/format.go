@@ -5,7 +5,6 @@ import (
 	"math"
 	"strconv"
 	"strings"
-	"unicode"
 
 	"pocketcache/internal/bytesize"
 )
@@ -71,13 +70,3 @@ func seconds(s float64) string {
 
 // rounded keeps six decimals, so that a ratio reads the same on every processor.
 func rounded(x float64) float64 { return math.Round(x*1e6) / 1e6 }
-
-// printable keeps a user's text from sending commands to a terminal.
-func printable(text string) string {
-	return strings.Map(func(r rune) rune {
-		if !unicode.IsGraphic(r) {
-			return unicode.ReplacementChar
-		}
-		return r
-	}, text)
-}

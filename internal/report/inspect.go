@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"pocketcache/db"
+	"pocketcache/internal/trace"
 	"pocketcache/internal/workload"
 )
 
@@ -27,7 +28,7 @@ func InspectTable(w io.Writer, s *Study) error {
 		p.blank()
 		p.say("First skipped (" + reason + "):")
 		for _, place := range s.Tally.FirstPlaces[reason] {
-			p.indented("  ", printable(place))
+			p.indented("  ", trace.Printable(place))
 		}
 	}
 	return p.writeTo(w)
@@ -149,7 +150,7 @@ func InspectJSON(out io.Writer, s *Study) error {
 func Notes(s *Study) string {
 	p := new(page)
 	for _, reason := range slices.Sorted(maps.Keys(s.Tally.FirstPlaces)) {
-		places := printable(strings.Join(s.Tally.FirstPlaces[reason], "; "))
+		places := trace.Printable(strings.Join(s.Tally.FirstPlaces[reason], "; "))
 		fmt.Fprintf(p, "note: skipped %s (%s), first at %s\n", plural(s.Tally.Skipped[reason], "record"), reason, places)
 	}
 	for _, warning := range s.Warnings {

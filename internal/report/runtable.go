@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"pocketcache/internal/sim"
+	"pocketcache/internal/trace"
 	"pocketcache/policy"
 )
 
@@ -103,7 +104,7 @@ func (s *Study) peopleBlocks(p *page) {
 	for _, person := range s.People {
 		p.blank()
 		p.say(fmt.Sprintf("User %s: %s. Hit ratio / byte hit ratio, %% (unlimited cache: %s)",
-			printable(person.Name), plural(person.Unlimited.Requests, "request"), bothRatios(person.Unlimited)))
+			trace.Printable(person.Name), plural(person.Unlimited.Requests, "request"), bothRatios(person.Unlimited)))
 		rows := [][]string{s.sizeHeader()}
 		for i, spec := range s.Policies {
 			cells := make([]string, len(s.Sizes))

@@ -35,7 +35,7 @@ func eachMember(ctx context.Context, archive *content, opts Options, visit func(
 		if header.Typeflag != tar.TypeReg || slices.ContainsFunc(strings.Split(inside, "/"), isClutter) {
 			continue
 		}
-		name := archive.name + "/" + printable(inside)
+		name := archive.name + "/" + Printable(inside)
 		member, err := openContent(memberReader{members}, name, 0, opts)
 		if errors.Is(err, errForeign) {
 			others = append(others, name)

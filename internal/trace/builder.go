@@ -211,7 +211,7 @@ func (b *builder) userID(name []byte) uint32 {
 	}
 	id := b.userNames.ID(name, intern.Hash(name), uint32(len(b.users)))
 	if int(id) == len(b.users) {
-		b.users = append(b.users, printable(string(name)))
+		b.users = append(b.users, Printable(string(name)))
 	}
 	return id
 }

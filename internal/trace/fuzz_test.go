@@ -21,7 +21,7 @@ func fuzzFormat(f *testing.F, opts Options, seeds ...string) {
 		}
 		if err == nil {
 			must(t, tr.brokenPromise())
-		} else if err.Error() != printable(err.Error()) {
+		} else if err.Error() != Printable(err.Error()) {
 			t.Errorf("the message %q could drive a terminal", err)
 		}
 	})

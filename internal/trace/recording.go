@@ -59,7 +59,7 @@ func (s *source) renamed(err error) error {
 		return nil
 	}
 	if cause, ok := strings.CutPrefix(err.Error(), s.path+": "); ok {
-		return errors.New(printable(cause))
+		return errors.New(Printable(cause))
 	}
 	return err
 }
@@ -107,7 +107,7 @@ func (in *Input) nameUsers(v *volunteer, s *source, uses map[string]int) {
 		v.names[name] = fmt.Sprintf("%s#%d", name, uses[name])
 		if s.info.Kind != db.Converted {
 			in.warnings = append(in.warnings, fmt.Sprintf(
-				"The ids in %s can't match those of the same volunteer's other files, so it counts as another user, %s.", s.Name, printable(v.names[name])))
+				"The ids in %s can't match those of the same volunteer's other files, so it counts as another user, %s.", s.Name, Printable(v.names[name])))
 		}
 	}
 }

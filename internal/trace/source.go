@@ -156,7 +156,7 @@ func inFile(ctx context.Context, name string, err error) error {
 		return ctx.Err()
 	case errors.As(err, new(fileError)):
 		return err
-	case errors.As(err, &pathError) && printable(pathError.Path) == name:
+	case errors.As(err, &pathError) && Printable(pathError.Path) == name:
 		err = fmt.Errorf("%w; check the name and the file's permissions", pathError.Err)
 	}
 	return fileError{name, err}

@@ -55,8 +55,8 @@ func (t *Tally) skip(reason, file string, line int) {
 	}
 }
 
-// printable keeps text from a file, or a file's name, from driving a terminal.
-func printable(text string) string {
+// Printable keeps text from a file, or a file's name, from driving a terminal.
+func Printable(text string) string {
 	return strings.Map(func(r rune) rune {
 		if unicode.IsControl(r) || unicode.Is(unicode.Bidi_Control, r) {
 			return utf8.RuneError
