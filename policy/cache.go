@@ -115,10 +115,11 @@ func (c *Cache) Put(r *Request) bool {
 	return c.Contains(r.Object)
 }
 
-func (c *Cache) couldHold(r *Request) bool { return r.Size >= 0 && r.Size <= c.limit-c.entryBytes }
+// Fits reports whether an object of this size could be held if all others were evicted.
+func (c *Cache) Fits(size int64) bool { return size >= 0 && size <= c.limit-c.entryBytes }
 
 func (c *Cache) offer(r *Request) {
-	if c.couldHold(r) {
+	if c.Fits(r.Size) {
 		before := c.stats.Evictions
 		if c.rule.store(r, r.Size+c.entryBytes); c.used > c.limit {
 			c.shrink()

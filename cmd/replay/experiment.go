@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"maps"
@@ -90,6 +91,9 @@ func (e *experiment) on(open func() (source *sim.Source, release func(), err err
 	source, release, err := open()
 	defer release()
 	if err != nil {
+		return err
+	}
+	if err := cmp.Or(html.spare(e.inputs), decisions.spare(e.inputs)); err != nil {
 		return err
 	}
 	asked, full, err := e.simulate(source, decisions)

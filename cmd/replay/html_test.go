@@ -133,7 +133,7 @@ func TestReportOfOddSweeps(t *testing.T) {
 	s.write("t.csv", smallTrace)
 	s.write("once.csv", "url,size\n/a,0\n")
 	for line, charts := range map[string]int{
-		"run t.csv -s inf": 0, "run t.csv -s 300 -p belady": 6, "run t.csv -s 50%,250,inf": 6, "run once.csv -s 10%": 0, "budget once.csv": 6,
+		"run t.csv -s inf": 0, "run t.csv -s 300 -p belady": 6, "run t.csv -s 50%,250,inf": 6, "run once.csv -s 10%": 0, "budget once.csv": 5, "run t.csv -s 50%,100%": 5,
 	} {
 		s.run(append(strings.Fields(line), "--html", "r.html")...)
 		if page := s.read("r.html"); strings.Count(page, "<figure") != charts || strings.Contains(page, "NaN") || strings.Contains(page, "ZgotmplZ") {

@@ -3,7 +3,6 @@ package main
 import (
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -11,7 +10,6 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"pocketcache/internal/command"
-	"pocketcache/internal/report"
 	"pocketcache/internal/trace"
 )
 
@@ -32,8 +30,8 @@ func createOutput(c *cli.Context, flag string) (*output, error) {
 			file, err := os.OpenFile(path, os.O_WRONLY, 0)
 			return &output{File: file}, err
 		}
-		if isTrace(c, path, existing) {
-			return nil, command.Usage(fmt.Errorf("--%s %s would overwrite a trace: name another file", flag, path))
+		if isTrace(c, path) {
+			return nil, overwriting(path)
 		}
 	}
 	file, err := os.CreateTemp(filepath.Dir(path), ".replay-*")
@@ -43,33 +41,32 @@ func createOutput(c *cli.Context, flag string) (*output, error) {
 	return &output{file, path}, err
 }
 
-// isTrace reports whether the file is an input, or could be one. An earlier --decisions file reads as a CSV, and may go.
-func isTrace(c *cli.Context, path string, existing os.FileInfo) bool {
-	for _, arg := range c.Args().Slice() {
-		if input, err := os.Stat(arg); err == nil && os.SameFile(input, existing) {
-			return true
-		}
-	}
-	if startsWith(path, report.DecisionsHeader) {
-		return false
-	}
+// isTrace reports whether the file could be read as an input.
+func isTrace(c *cli.Context, path string) bool {
 	input, err := trace.Open(c.Context, []string{path}, trace.Options{})
-	if err != nil {
-		return false
+	if err == nil {
+		input.Close()
 	}
-	input.Close()
-	return true
+	return err == nil
 }
 
-func startsWith(path, prefix string) bool {
-	file, err := os.Open(path)
-	if err != nil {
-		return false
+// spare refuses to replace one of the inputs, whatever flags it takes to read them.
+func (o *output) spare(inputs []trace.File) error {
+	if o == nil || o.path == "" {
+		return nil
 	}
-	defer file.Close()
-	start := make([]byte, len(prefix))
-	_, err = io.ReadFull(file, start)
-	return err == nil && string(start) == prefix
+	if existing, err := os.Stat(o.path); err == nil {
+		for _, input := range inputs {
+			if info, err := os.Stat(input.Path); err == nil && os.SameFile(info, existing) {
+				return overwriting(o.path)
+			}
+		}
+	}
+	return nil
+}
+
+func overwriting(path string) error {
+	return command.Usage(fmt.Errorf("writing %s would overwrite a trace: name another file", path))
 }
 
 func (o *output) keep() error {

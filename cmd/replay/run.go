@@ -2,6 +2,7 @@ package main
 
 import (
 	"errors"
+	"path/filepath"
 	"slices"
 
 	"github.com/urfave/cli/v2"
@@ -46,8 +47,12 @@ func newRun(c *cli.Context) *experiment {
 	r := e.request
 	r.DefaultPolicies, r.PerUser = study.PaperPolicies, c.Bool("per-user")
 	read(&e.flagReader, "size", e.list("size"), &r.Sizes, sim.ParseSizes)
-	if e.err == nil && c.String("decisions") != "" && (len(r.Policies) != 1 || len(r.Sizes) != 1) {
+	switch decisions := c.String("decisions"); {
+	case e.err != nil || decisions == "":
+	case len(r.Policies) != 1 || len(r.Sizes) != 1:
 		e.err = command.Usage(errors.New("--decisions takes one policy and one size, as in --policy lru --size 1MiB"))
+	case filepath.Clean(decisions) == filepath.Clean(c.String("html")):
+		e.err = command.Usage(errors.New("--decisions and --html need a file each"))
 	}
 	return e
 }

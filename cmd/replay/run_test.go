@@ -194,7 +194,7 @@ func TestJSONFieldsStay(t *testing.T) {
 		"run t.csv --per-user": head + "per_user results unlimited",
 		"inspect t.csv": head + "bytes days distinct_bytes first_skipped hosts objects one_timers pages pages_to_yesterdays_host " +
 			"requests_to_yesterdays_host served_by size_classes unlimited zipf_slope",
-		"budget t.csv --size 1KiB": head + "answer at_size best browser_default budgets cautions median_days metric people target unlimited_per_day",
+		"budget t.csv --size 1KiB": head + "answer at_size best browser_default budgets cautions median_days metric people sizes_tried target unlimited_per_day",
 	} {
 		got := slices.Sorted(maps.Keys(decode[map[string]json.RawMessage](s, strings.Fields(line)...)))
 		if !slices.Equal(got, slices.Sorted(strings.FieldsSeq(want))) {
@@ -233,5 +233,35 @@ func TestInterruptLeavesNoFile(t *testing.T) {
 	_ = cmd.Wait()
 	if files, _ := os.ReadDir(s.dir); cmd.ProcessState.ExitCode() != 130 || len(files) > 0 {
 		t.Errorf("%v, and left %v", cmd.ProcessState, files)
+	}
+}
+
+func TestOutputsBesideTheTraces(t *testing.T) {
+	s := newShell(t)
+	s.write("t.csv", smallTrace)
+	args := []string{"run", ".", "-p", "lru", "-s", "1KiB", "--decisions", "d.csv"}
+	if first, second := s.results(args...), s.results(args...); !slices.Equal(first, second) {
+		t.Errorf("the decisions were read as a trace: %v, then %v", first, second)
+	}
+	s.expect(2, "a file each", append(args, "--html", "./d.csv")...)
+
+	s = newShell(t)
+	s.write("odd.csv", "foo,bar\na,1\n")
+	s.expect(2, "overwrite a trace", "run", ".", "--columns", "object=foo,size=bar", "--html", "odd.csv")
+}
+
+func TestAnswersClaimNoMoreThanWasTried(t *testing.T) {
+	s := newShell(t)
+	s.write("t.csv", "user,url,size\na,/a,100\na,/a,100\nb,/b,900\nb,/b,900\n")
+	for sizes, want := range map[string]string{"1MiB,2MiB": "at most 1 MiB", "10,20": "more than 20 B", "100%,inf": "No size in bytes"} {
+		if s.run("run", "t.csv", "-p", "LRU", "-s", sizes, "--html", "r.html"); !strings.Contains(s.read("r.html"), want) {
+			t.Errorf("the report of %s lacks %q", sizes, want)
+		}
+	}
+	if users := decode[runOutput](s, "run", "t.csv", "-s", "50%", "--per-user").PerUser; users[0].Results[0].Size != 50 || users[1].Results[0].Size != 450 {
+		t.Errorf("%+v", users)
+	}
+	if out := s.run("budget", "t.csv", "-p", "LRU", "--shared"); !strings.Contains(out, "baseline") || !strings.Contains(out, "all users share") {
+		t.Error(out)
 	}
 }

@@ -47,6 +47,6 @@ type Decision struct {
 	Reason  Reason
 	// Absent marks a miss for which the cache held no copy.
 	Absent bool
-	// Refetched marks a stale hit after which a changed body was fetched in the background, so no bytes were saved.
-	Refetched bool
+	// SavedBytes is the body that did not travel. It is 0 for a stale hit whose changed body comes in the background.
+	SavedBytes int64
 }

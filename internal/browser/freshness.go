@@ -26,6 +26,7 @@ type storedCopy struct {
 	validator, variant db.ID
 
 	storable, canRevalidate, hasETag bool
+	isContent                        bool // a 200 or 206, from which a range can be cut
 	neverStale                       bool // max-stale does not apply
 	varies, matchesNothing           bool
 }
@@ -41,9 +42,9 @@ func (p *Profile) copyOf(r *response, x *trace.Exchange) storedCopy {
 		received: r.received, bornAt: r.received - p.initialAge(r), validator: r.validator, variant: r.variant,
 		hasETag: d&db.HasETag != 0, varies: d&db.Varies != 0, matchesNothing: d&db.VaryStar != 0,
 		neverStale: d&(db.NoCache|db.PragmaNoCache|db.MustRevalidate) != 0,
-		canRevalidate: d&(db.HasETag|db.HasLastModified) != 0 &&
-			(r.status == 200 || r.status == 206 || !p.has(revalidatesOnlyFull)),
+		isContent:  r.status == 200 || r.status == 206,
 	}
+	c.canRevalidate = d&(db.HasETag|db.HasLastModified) != 0 && (c.isContent || !p.has(revalidatesOnlyFull))
 	var stated bool
 	c.lifetime, stated = p.lifetime(r, x)
 	if r.StaleWhileRevalidate != db.Unknown && !c.neverStale && p.has(servesWhileRevalidating) {

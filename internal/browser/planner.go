@@ -12,9 +12,9 @@ import (
 type step struct {
 	demand
 	copy     storedCopy
-	cover    uint32   // for a range: the key, plus one, of an entry that holds it too
-	removes  []uint32 // the keys that an unsafe request invalidates
-	newToURL Reason   // why it misses if its key was never stored: FirstRequest or Partition
+	covers   [2]uint32 // for a range: the keys, plus one, of the whole and of a piece that hold it too
+	removes  []uint32  // the keys that an unsafe request invalidates
+	newToURL Reason    // why it misses if its key was never stored: FirstRequest or Partition
 }
 
 // planner builds a plan under a real browser's rules.
@@ -37,8 +37,9 @@ type cacheKey struct {
 }
 
 type keyHistory struct {
-	response response // the latest; its status is 0 before the first
+	response response // the latest, except that none displaces a success; its status is 0 before the first
 	lastStep int
+	wasHit   bool // in the recording, at lastStep
 	stored   bool
 	pieces   []cacheKey // of this whole, latest last
 }
@@ -48,12 +49,8 @@ type urlHistory struct {
 	firstSite cacheKey
 }
 
-const (
-	// piecesSearched bounds the search for a piece that covers a range, as a video has thousands.
-	piecesSearched = 16
-	// refreshWindow is how soon a background refresh follows the stale use that caused it.
-	refreshWindow = 60 * second
-)
+// refreshWindow is how soon a background refresh follows the stale use that caused it.
+const refreshWindow = 60 * second
 
 func newPlanner(plan *Plan, t *trace.Trace, objects *dense.Table, options Options) *planner {
 	plan.steps = make([]step, 0, cap(plan.Key))
@@ -92,17 +89,23 @@ func (p *planner) addRequest(row int, action Action) {
 	if action == Lookup && (!isRead || isOpaque || x.Directives&db.RequestPrecondition != 0) {
 		action, s.removes = Bypass, p.invalidated(whole, x, facts)
 	}
+	r := responseAt(p.trace, row)
 	if action == Lookup {
-		if facts.Status == 206 {
-			key, s.cover = p.pieceKey(whole, x, body)
+		if r.status == 304 && x.RangeStart != db.Unknown {
+			r.status, body = 206, rangeLength(x, body)
 		}
-		r := responseAt(p.trace, row)
+		if r.status == 206 {
+			key, s.covers = p.pieceKey(whole, x, body)
+		}
 		r.completeFrom(p.earlierResponse(key, url))
 		r.partial = key != p.key(whole)
 		s.copy = p.profile.copyOf(&r, x)
-		p.entries[key].response, p.entries[key].lastStep, url.latestKey = r, len(p.steps), key+1
+		history := &p.entries[key]
+		if history.lastStep, history.wasHit = len(p.steps), r.fromCache; r.succeeded() || !history.response.succeeded() {
+			history.response, url.latestKey = r, key+1
+		}
 	}
-	cost := p.profile.cost(body, x, p.entries[key].response.headerBytes, p.options)
+	cost := p.profile.cost(body, x, r.headerBytes, p.options)
 	if s.copy.storable && !p.entries[key].stored {
 		p.entries[key].stored = true
 		p.DistinctBytes += cost
@@ -124,7 +127,7 @@ func (p *planner) earlierResponse(key uint32, url *urlHistory) *response {
 func (p *planner) applyRefresh(row int) {
 	x := &p.trace.Exchange[row]
 	key, known := p.keyOf[p.wholeKey(p.trace.Object[row], x)]
-	if !known || p.entries[key].response.status == 0 {
+	if !known || !p.entries[key].wasHit {
 		return
 	}
 	history := &p.entries[key]
@@ -162,33 +165,6 @@ func (p *planner) key(k cacheKey) uint32 {
 	return key
 }
 
-// pieceKey gives each range its own entry, unless it is the whole object.
-func (p *planner) pieceKey(whole cacheKey, x *trace.Exchange, body int64) (key, cover uint32) {
-	wholeKey, piece := p.key(whole), whole
-	piece.first = max(x.RangeStart, 0)
-	piece.last = piece.first + max(body, 1) - 1
-	if piece.first == 0 && body == x.RangeTotal && p.profile.ranges&storesPieces != 0 {
-		return wholeKey, 0
-	}
-	key = p.key(piece)
-	if p.profile.ranges&answersFromCopy == 0 {
-		return key, 0
-	}
-	history := &p.entries[wholeKey]
-	if history.stored {
-		return key, wholeKey + 1
-	}
-	for _, other := range history.pieces[max(len(history.pieces)-piecesSearched, 0):] {
-		if other != piece && other.first <= piece.first && piece.last <= other.last {
-			return key, p.keyOf[other] + 1
-		}
-	}
-	if !p.entries[key].stored {
-		history.pieces = append(history.pieces, piece)
-	}
-	return key, 0
-}
-
 // invalidated returns the keys that a request removes from the cache.
 func (p *planner) invalidated(whole cacheKey, x *trace.Exchange, facts trace.Facts) (keys []uint32) {
 	unsafe := slices.Contains([]db.Method{db.MethodPost, db.MethodPut, db.MethodDelete, db.MethodPatch}, facts.Method) ||
@@ -200,7 +176,6 @@ func (p *planner) invalidated(whole cacheKey, x *trace.Exchange, facts trace.Fac
 	for _, piece := range p.entries[keys[0]].pieces {
 		keys = append(keys, p.keyOf[piece])
 	}
-	p.entries[keys[0]].pieces = nil
 	for _, object := range x.Related {
 		if object != 0 && p.profile.has(invalidatesLocations) {
 			keys = append(keys, p.key(p.wholeKey(object-1, x)))

@@ -44,13 +44,17 @@ func responseAt(t *trace.Trace, row int) response {
 	return r
 }
 
+func (r *response) succeeded() bool { return r.status/100 == 2 }
+
 // completeFrom fills in what a 304, or a tool's note of a cache hit, leaves out.
 // The earlier response's status is 0 if there was none.
 func (r *response) completeFrom(earlier *response) {
 	if r.status == 304 {
-		r.status = cmp.Or(earlier.status, 200)
+		if r.status = 200; earlier.succeeded() && earlier.status != 206 {
+			r.status = earlier.status
+		}
 	}
-	if earlier.status != 0 && (r.notModified || r.fromCache) {
+	if (r.notModified || r.fromCache) && (r.status == earlier.status || r.succeeded() && earlier.succeeded()) {
 		r.inherit(earlier)
 	}
 	if r.notModified && r.validator == 0 {

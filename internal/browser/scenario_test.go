@@ -160,6 +160,18 @@ func TestScenarios(t *testing.T) {
 			}},
 		"a whole answers a range": {0,
 			[]exchange{{gets: long}, piece("10-19", 10)}, map[string]string{"chrome okhttp": "first hit", "safari": "first first"}},
+		"a 304 to a range is that range, and renews what covers it": {0,
+			[]exchange{
+				{gets: short}, {at: 20, status: 304, asks: "Range:bytes=0-9"}, {at: 21, status: 304, asks: "Range:bytes=5-"},
+				{url: 2, at: 21, status: 404, gets: long}, {url: 2, at: 21, status: 206, size: 5, gets: long + "|ETag:a|Content-Range:bytes 0-4/9"},
+			},
+			map[string]string{"chrome": "first revalidate hit first first"}},
+		"a POST invalidates pieces, which still cover once the whole has gone": {0,
+			[]exchange{{gets: long}, {method: db.MethodPost}, piece("0-499", 500), piece("0-9", 10), {method: db.MethodPost}, piece("0-499", 500)},
+			map[string]string{"chrome": "first not_storable first hit not_storable changed", "safari": "first not_storable first first not_storable changed"}},
+		"a 304 does not stand for an error": {0,
+			[]exchange{{gets: short}, {at: 20, status: 503, gets: "CC:no-store"}, {at: 40, status: 304}, {at: 60, status: 304}},
+			map[string]string{"chrome firefox safari okhttp": "first not_storable not_storable revalidate"}},
 		"a POST invalidates its own partition": {0,
 			[]exchange{{gets: long}, {top: 2, method: db.MethodPost}, {gets: long}, {method: db.MethodPost}, {gets: long}},
 			map[string]string{"chrome": "first not_storable hit not_storable changed", "ideal": "first not_storable hit not_storable hit"}},
@@ -208,6 +220,21 @@ func TestWhatEachOutcomeSaves(t *testing.T) {
 	// The last is a hit whose new body comes in the background. On 4G a round trip is 70 ms, and 1500 bytes 1 ms.
 	if c := result.Cells[0]; c.Hits != 2 || c.Revalidated != 1 || c.Bytes != 6000 || c.HitBytes != 3000 || c.Wait != 284_000 || c.WaitSaved != 143_000 {
 		t.Errorf("%+v", c.Savings)
+	}
+}
+
+func TestBytesSavedAreTheCopysOwn(t *testing.T) {
+	for want, exchanges := range map[[2]int64][]exchange{
+		{5100, 100}: {{size: 100, gets: long}, {size: 5000, gets: long}},
+		{20, 10}:    {{status: 206, size: 10, gets: short + "|Content-Range:bytes 0-9/9999"}, {at: 20, status: 304, asks: "Range:bytes=0-9"}},
+	} {
+		if _, result := replay(t, "chrome", sized(1<<20), exchanges); [2]int64{result.Cells[0].Bytes, result.Cells[0].HitBytes} != want {
+			t.Errorf("%+v, want %v", result.Cells[0].Savings, want)
+		}
+	}
+	_, result := replay(t, "ideal", sized(1<<20), []exchange{{status: 302, size: 1}, {size: 5000}})
+	if result.Cells[0].HitBytes != 5000 {
+		t.Errorf("a redirect gave the object its size: %+v", result.Cells[0].Savings)
 	}
 }
 

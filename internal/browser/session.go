@@ -11,6 +11,7 @@ type Store interface {
 	Remove(object uint32)
 	Clear()
 	Capacity() int64
+	Fits(size int64) bool
 }
 
 // A Session serves one plan from one store, request by request in order.
@@ -22,6 +23,7 @@ type Session struct {
 }
 
 type keyState struct {
+	body     int64  // the copy's
 	copyStep int32  // the request that fetched or last revalidated the copy
 	kills    int32  // before that request
 	gone     Reason // why there is no copy, if there is none; NoReason before the first
@@ -41,9 +43,9 @@ func (s *Session) Kill() {
 // Unusable reports whether request i's response could be neither served again nor revalidated.
 func (p *Plan) Unusable(i int) bool { return p.steps != nil && p.steps[i].copy.unusable() }
 
-// TooLarge reports whether request i's response exceeds the largest entry of a cache.
+// TooLarge reports whether request i's response exceeds the largest entry that the browser allows in a cache.
 func (p *Plan) TooLarge(i int, capacity int64) bool {
-	return p.Cost[i] > capacity || p.Body[i] > p.profile.largestEntry(capacity)
+	return p.Body[i] > p.profile.largestEntry(capacity)
 }
 
 // Serve decides request i. The caller has filled r with its key, cost and whatever the policy needs.
@@ -62,7 +64,7 @@ func (s *Session) Serve(i int, r *policy.Request) Decision {
 	}
 	if s.plan.Plain() {
 		if s.store.Get(r) {
-			return Decision{Outcome: Hit}
+			return Decision{Outcome: Hit, SavedBytes: s.plan.Body[i]}
 		}
 		reason := s.whyAbsent(r.Object, FirstRequest)
 		s.write(i, r)
@@ -73,29 +75,28 @@ func (s *Session) Serve(i int, r *policy.Request) Decision {
 
 func (s *Session) lookUp(i int, r *policy.Request) Decision {
 	now := &s.plan.steps[i]
-	if now.cover != 0 && !s.store.Contains(r.Object) && s.store.Contains(now.cover-1) {
-		if d, served := s.fromCover(now, *r); served {
-			return d
+	for _, cover := range now.covers {
+		if cover != 0 && !s.store.Contains(r.Object) && s.store.Contains(cover-1) {
+			if d, served := s.fromCover(i, cover-1, *r); served {
+				return d
+			}
 		}
 	}
-	d := Decision{Absent: true}
-	key := &s.keys[r.Object]
+	d, effect, key := Decision{Absent: true}, replaces, &s.keys[r.Object]
 	if s.store.Get(r) {
-		var renews bool
-		if d, renews = s.plan.profile.judge(&s.plan.steps[key.copyStep].copy, now); !renews {
-			return d
-		}
+		d, effect = s.decide(i, key)
 	} else {
 		d.Reason = s.whyAbsent(r.Object, now.newToURL)
 	}
 
 	switch {
+	case effect == leaves:
 	case !now.copy.storable:
 		s.store.Remove(r.Object)
 		if key.gone = NotStorable; d.Outcome == Miss {
 			d.Reason = NotStorable
 		}
-	case d.Outcome == Miss || d.Refetched:
+	case effect == replaces:
 		s.write(i, r)
 	default:
 		key.copyStep = int32(i)
@@ -103,20 +104,33 @@ func (s *Session) lookUp(i int, r *policy.Request) Decision {
 	return d
 }
 
+// decide credits a copy with no more than its own size, whatever the recorded browser went on to fetch.
+func (s *Session) decide(i int, key *keyState) (Decision, effect) {
+	d, effect := s.plan.profile.judge(&s.plan.steps[key.copyStep].copy, &s.plan.steps[i])
+	if effect != replaces {
+		d.SavedBytes = min(s.plan.Body[i], key.body)
+	}
+	return d, effect
+}
+
 // fromCover answers a range from a larger entry if that needs no body from the network.
-func (s *Session) fromCover(now *step, r policy.Request) (d Decision, served bool) {
-	r.Object = now.cover - 1
-	d, _ = s.plan.profile.judge(&s.plan.steps[s.keys[r.Object].copyStep].copy, now)
-	if d.Outcome == Miss {
+func (s *Session) fromCover(i int, cover uint32, r policy.Request) (d Decision, served bool) {
+	key := &s.keys[cover]
+	d, effect := s.decide(i, key)
+	if effect == replaces || !s.plan.steps[key.copyStep].copy.isContent {
 		return d, false
 	}
+	if effect == renews {
+		key.copyStep = int32(i)
+	}
+	r.Object = cover
 	s.store.Get(&r)
 	return d, true
 }
 
 func (s *Session) write(i int, r *policy.Request) {
-	s.keys[r.Object] = keyState{int32(i), s.kills, Evicted}
-	if s.plan.Body[i] > s.plan.profile.largestEntry(s.store.Capacity()) {
+	s.keys[r.Object] = keyState{s.plan.Body[i], int32(i), s.kills, Evicted}
+	if s.plan.TooLarge(i, s.store.Capacity()) {
 		s.store.Remove(r.Object)
 		return
 	}
@@ -143,35 +157,4 @@ func (s *Session) invalidate(i int) {
 			s.keys[key].gone = Changed
 		}
 	}
-}
-
-// judge decides what a stored copy does for a request, and whether the server is asked, which renews the copy.
-func (p *Profile) judge(stored *storedCopy, now *step) (d Decision, renews bool) {
-	unchanged := stored.canRevalidate && stored.validator == now.copy.validator
-	otherVariant := stored.matchesNothing ||
-		stored.varies && stored.variant != now.copy.variant && stored.variant != 0 && now.copy.variant != 0
-	age, slack := max(now.time, stored.received)-stored.bornAt, now.slack
-	if stored.neverStale {
-		slack = min(slack, 0)
-	}
-	switch {
-	case now.mode == mustRefetch:
-		return Decision{Reason: Reload}, true
-	case otherVariant && (!unchanged || !stored.hasETag || !p.has(revalidatesOnVaryMismatch)):
-		return Decision{Reason: Vary}, true
-	case otherVariant:
-	case now.mode == evenIfStale, now.mode == ifFresh && age < stored.lifetime+slack && age <= now.maxAge:
-		return Decision{Outcome: Hit}, false
-	case now.mode == ifFresh && stored.lifetime <= age && age < stored.lifetime+stored.staleWindow && age <= now.maxAge:
-		return Decision{Outcome: Hit, Refetched: !unchanged}, true
-	}
-	switch {
-	case unchanged:
-		return Decision{Outcome: Revalidate}, true
-	case stored.canRevalidate:
-		return Decision{Reason: Changed}, true
-	case now.mode == mustValidate:
-		return Decision{Reason: Reload}, true
-	}
-	return Decision{Reason: Expired}, true
 }

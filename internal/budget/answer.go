@@ -31,9 +31,10 @@ type Answer struct {
 	MedianDays int
 	PersonDays int64
 
-	Needs     []Need // in the order of the policies
-	Best      *Need  // the deployable policy with the lowest budget; nil if there is none
-	Own       *Need  // the browser's own policy; nil if it was not run
+	Tried     []int64 // the sizes, ascending
+	Needs     []Need  // in the order of the policies
+	Best      *Need   // the deployable policy with the lowest budget; nil if there is none
+	Own       *Need   // the browser's own policy; nil if it was not run
 	Unlimited Daily
 	// OwnDefault is the browser's own policy at its default size; nil if that was not run.
 	OwnDefault *Daily
@@ -74,7 +75,11 @@ func (c *Collector) Answer(r *sim.Result) *Answer {
 	a.NoGain, a.MedianDays = len(c.people)-a.People, days[nearestRank(len(days), 50)]
 	a.Unlimited = a.daily(r.Unlimited.Savings)
 
-	ascending := r.AscendingSizes()
+	// A size in percent differs from person to person, and so is no budget.
+	ascending := slices.DeleteFunc(r.AscendingSizes(), func(size int) bool { return r.Sizes[size].Bytes == 0 })
+	for _, size := range ascending {
+		a.Tried = append(a.Tried, r.Sizes[size].Bytes)
+	}
 	median, tail := bootstrapRank(a.People, 50, r.PolicyOptions.Seed), bootstrapRank(a.People, 90, r.PolicyOptions.Seed)
 	a.Needs = make([]Need, len(r.Policies))
 	for i, spec := range r.Policies {
@@ -87,14 +92,14 @@ func (c *Collector) Answer(r *sim.Result) *Answer {
 		if sim.Deployable(spec) && (a.Best == nil || need.compare(a.Best) < 0) {
 			a.Best = need
 		}
-		if spec.String() == r.Browser.Policy {
+		if sim.IsPlain(spec, r.Browser.Policy) {
 			a.Own, a.OwnDefault = need, a.dailyAt(r, i, r.Browser.DefaultSize)
 		}
 	}
 	if c.question.Size > 0 {
 		a.Contest = c.contest(r, a)
 	}
-	a.addCautions()
+	a.addCautions(r.Shared)
 	return a
 }
 
@@ -111,7 +116,7 @@ func (c *Collector) need(r *sim.Result, policy int, ascending []int) Need {
 			need.ByPerson = append(need.ByPerson, Never)
 			continue
 		}
-		need.ByPerson = append(need.ByPerson, r.Cell(policy, ascending[first]).Capacity())
+		need.ByPerson = append(need.ByPerson, r.Sizes[ascending[first]].Bytes)
 		if slices.ContainsFunc(ascending[first:], func(size int) bool { return !reaches(size) }) {
 			need.Dips++
 		}
@@ -128,7 +133,7 @@ func (n *Need) compare(other *Need) int {
 
 func (a *Answer) dailyAt(r *sim.Result, policy int, bytes int64) *Daily {
 	for size := range r.Sizes {
-		if cell := r.Cell(policy, size); !cell.Size.Unlimited && cell.Capacity() == bytes {
+		if cell := r.Cell(policy, size); bytes > 0 && cell.Size.Bytes == bytes {
 			daily := a.daily(cell.Savings)
 			return &daily
 		}
@@ -143,7 +148,7 @@ func (a *Answer) daily(s sim.Savings) Daily {
 	return Daily{s.HitBytes / a.PersonDays, s.BytesWritten / a.PersonDays, float64(s.WaitSaved/a.PersonDays) / 1e6}
 }
 
-func (a *Answer) addCautions() {
+func (a *Answer) addCautions(shared bool) {
 	add := func(format string, count int) { a.Cautions = append(a.Cautions, fmt.Sprintf(format, count)) }
 	switch {
 	case a.People == 0:
@@ -159,7 +164,10 @@ func (a *Answer) addCautions() {
 		add("Too few days to tell: the median person has %d, and it takes 7. A short trace understates the budget.", a.MedianDays)
 	}
 	if a.NoGain > 0 && a.People > 0 {
-		add("People left out because no cache would save them anything: %d.", a.NoGain)
+		add("People left out because even an unlimited cache saves them no "+string(a.Metric)+": %d.", a.NoGain)
+	}
+	if shared {
+		a.Cautions = append(a.Cautions, "Every size here is that of the one cache that all users share.")
 	}
 	if a.Best != nil && a.Best.Dips > 0 {
 		add("People for whom some larger size falls below the target again: %d.", a.Best.Dips)

@@ -15,6 +15,7 @@ type budgetJSON struct {
 	People     int          `json:"people"`
 	MedianDays int          `json:"median_days"`
 	Best       string       `json:"best,omitempty"`
+	SizesTried []int64      `json:"sizes_tried"`
 	Budgets    []needJSON   `json:"budgets"`
 	Unlimited  *dailyJSON   `json:"unlimited_per_day"`
 	Default    *defaultJSON `json:"browser_default"`
@@ -68,7 +69,7 @@ func BudgetJSON(w io.Writer, s *Study) error {
 	a := s.Answer
 	out := budgetJSON{
 		modelJSON: s.model(), Answer: strings.Join(s.answerParagraphs(), " "), Target: rounded(a.Target / 100), Metric: string(a.Metric),
-		People: a.People, MedianDays: a.MedianDays, Unlimited: dailyOf(a, a.Unlimited), Cautions: append([]string{}, a.Cautions...),
+		SizesTried: a.Tried, People: a.People, MedianDays: a.MedianDays, Unlimited: dailyOf(a, a.Unlimited), Cautions: append([]string{}, a.Cautions...),
 	}
 	if a.Best != nil && knownSize(a.Best.Median.Bytes) != nil {
 		out.Best = a.Best.Policy.String()

@@ -38,24 +38,23 @@ func (s *Study) goal() string {
 	return fmt.Sprintf("%g%% of %s", s.Answer.Target, what[s.Answer.Metric])
 }
 
-// budgetSize words a budget that may lie beyond the sizes tried.
+// budgetSize words a budget, which is only bounded if it lies at either end of the sizes tried.
 func (s *Study) budgetSize(bytes int64, format func(int64) string) string {
-	if bytes != budget.Never {
-		return format(bytes)
+	switch tried := s.Answer.Tried; bytes {
+	case budget.Never:
+		return ">" + format(tried[len(tried)-1])
+	case tried[0]:
+		return "≤" + format(bytes)
 	}
-	ascending := s.AscendingSizes()
-	if len(ascending) == 0 {
-		return "?"
-	}
-	return ">" + format(s.Cell(0, ascending[len(ascending)-1]).Capacity())
+	return format(bytes)
 }
 
 func (s *Study) estimate(e budget.Estimate) string {
 	text := s.budgetSize(e.Bytes, size)
-	if e.High > 0 {
+	if e.High > s.Answer.Tried[0] {
 		text += fmt.Sprintf(" (95%% interval: %s to %s)", s.budgetSize(e.Low, size), s.budgetSize(e.High, size))
 	}
-	return strings.ReplaceAll(text, ">", "more than ")
+	return strings.NewReplacer(">", "more than ", "≤", "at most ").Replace(text)
 }
 
 func (s *Study) answerParagraphs() (paragraphs []string) {
@@ -64,8 +63,12 @@ func (s *Study) answerParagraphs() (paragraphs []string) {
 		paragraphs = append(paragraphs, s.contestParagraph())
 	}
 	switch {
+	case len(a.Tried) == 0:
+		return append(paragraphs, "No size in bytes was run, so there is no budget to give. 'replay budget' finds one.")
+	case a.People == 0 && s.Unlimited.HitBytes > 0:
+		return append(paragraphs, fmt.Sprintf("Even an unlimited cache saves no %s here, but it does save data: try --metric bytes.", a.Metric))
 	case a.People == 0:
-		return append(paragraphs, "No cache of any size would save anything here: no request could reuse an earlier response.")
+		return append(paragraphs, fmt.Sprintf("Even an unlimited cache saves no %s here.", a.Metric))
 	case a.Best == nil:
 		return append(paragraphs, "None of these policies could run in a real cache of a fixed size, so none is recommended.")
 	case a.Best.Median.Bytes == budget.Never:
@@ -99,7 +102,10 @@ func (s *Study) ownParagraph() string {
 	}
 	text := fmt.Sprintf("%s, %s, needs %s.", whose, a.Own.Policy, s.estimate(a.Own.Median))
 	if a.Own.Median.Bytes == a.Best.Median.Bytes {
-		text = fmt.Sprintf("%s, %s, does as well as any here for the median person.", whose, a.Own.Policy)
+		text = fmt.Sprintf("%s, %s, reaches that at the same size, of those tried.", whose, a.Own.Policy)
+	}
+	if a.Own == a.Best {
+		text = fmt.Sprintf("%s is %s, and no other here reaches that with a smaller one of the sizes tried.", whose, a.Own.Policy)
 	}
 	switch {
 	case a.PersonDays == 0:
@@ -154,7 +160,7 @@ func (s *Study) budgetRows() [][]string {
 }
 
 func (s *Study) budgetLegend() string {
-	return fmt.Sprintf("Budgets are the smallest of %s that reach the target, over %s; K, M, G are KiB, MiB, GiB. "+
+	return fmt.Sprintf("Budgets are the smallest of the %s tried that reach the target, over %s; K, M, G are KiB, MiB, GiB. "+
 		"Data and waiting saved, and bytes written, are per person and day at the median budget.",
-		plural(int64(len(s.AscendingSizes())), "size"), plural(int64(s.Answer.People), "person"))
+		plural(int64(len(s.Answer.Tried)), "size"), plural(int64(s.Answer.People), "person"))
 }

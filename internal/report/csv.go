@@ -21,7 +21,7 @@ func RunCSV(w io.Writer, s *Study) error {
 		header = append(header, "user")
 		for _, p := range s.People {
 			for i := range s.Cells {
-				rows = append(rows, append(s.savingsRow(&s.Cells[i], p.Cells[i], p.Unlimited), inert(p.Name)))
+				rows = append(rows, append(s.savingsRow(personCellOf(&s.Cells[i], &p), p.Cells[i], p.Unlimited), inert(p.Name)))
 			}
 		}
 		return csv.NewWriter(w).WriteAll(slices.Insert(rows, 0, header))
@@ -32,14 +32,14 @@ func RunCSV(w io.Writer, s *Study) error {
 	}
 	for i := range s.Cells {
 		c := &s.Cells[i]
-		rows = append(rows, slices.Concat(s.savingsRow(c, c.Savings, s.Unlimited.Savings),
+		rows = append(rows, slices.Concat(s.savingsRow(cellOf(c), c.Savings, s.Unlimited.Savings),
 			integers(c.Passes, c.Evictions, c.MeanHeld(), c.PeakHeld), integers(c.Misses[1:]...)))
 	}
 	return csv.NewWriter(w).WriteAll(slices.Insert(rows, 0, header))
 }
 
-func (s *Study) savingsRow(c *sim.Cell, saved, unlimited sim.Savings) []string {
-	cell, v := cellOf(c), savingsOf(saved)
+func (s *Study) savingsRow(cell cellJSON, saved, unlimited sim.Savings) []string {
+	v := savingsOf(saved)
 	return slices.Concat(
 		[]string{cell.Policy}, integers(cell.Size, v.Requests, v.Hits, v.Revalidated, v.Bytes, v.HitBytes),
 		ratios(saved), integers(v.WaitMS, v.WaitSavedMS, v.BytesWritten), ratios(unlimited),
@@ -68,9 +68,6 @@ func inert(text string) string {
 	return text
 }
 
-// DecisionsHeader is the first line of a file of decisions.
-const DecisionsHeader = "request,time,user,object,bytes,outcome,reason,browser"
-
 // Decisions writes a CSV row for each request. Its Write is a [sim.Config.Decide].
 type Decisions struct {
 	out     *csv.Writer
@@ -81,7 +78,8 @@ type Decisions struct {
 // NewDecisions writes the header.
 func NewDecisions(w io.Writer, browser string) (*Decisions, error) {
 	d := &Decisions{out: csv.NewWriter(w), browser: browser}
-	return d, d.out.Write(strings.Split(DecisionsHeader, ","))
+	// No column is named as a size, so that a file left among traces is not read as one.
+	return d, d.out.Write(strings.Fields("request time user object body_length outcome reason browser"))
 }
 
 // Write adds one request.

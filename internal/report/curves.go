@@ -69,7 +69,7 @@ func (c *curves) chart(ch chart, withOracles bool, value func(policy, place int)
 		if spec.Oracle() && !withOracles && i != c.baseline() {
 			continue
 		}
-		if spec.String() == Oracle {
+		if sim.IsPlain(spec, Oracle) {
 			l.Look = oracleLook
 		}
 		for _, place := range c.places {

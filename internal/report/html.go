@@ -60,7 +60,7 @@ func HTML(w io.Writer, s *Study) error {
 		page.Notice = syntheticNotice
 	}
 	c := newCurves(s)
-	if s.Answer.People > 0 && len(c.places) > 0 {
+	if s.Answer.People > 0 && len(s.Answer.Tried) > 0 {
 		page.BudgetRows, page.Legend = s.budgetRows(), s.budgetLegend()
 	}
 	if len(c.places) > 0 {
@@ -89,8 +89,12 @@ func (page *htmlPage) addCharts(c *curves) {
 		c.difference("hit-difference", "Hit ratio", sim.Savings.HitRatio),
 		c.difference("byte-hit-difference", "Byte hit ratio", sim.Savings.ByteHitRatio),
 	}
-	page.Avoidable, page.Spread, page.HeldRows = c.avoidableMisses(), c.spread(), c.heldRows()
-	page.Data.Charts = slices.Concat(page.Ratios, page.Differences, []*chart{page.Avoidable, page.Spread})
+	page.Avoidable, page.HeldRows = c.avoidableMisses(), c.heldRows()
+	page.Data.Charts = slices.Concat(page.Ratios, page.Differences, []*chart{page.Avoidable})
+	if page.BudgetRows != nil {
+		page.Spread = c.spread()
+		page.Data.Charts = append(page.Data.Charts, page.Spread)
+	}
 	for _, ch := range page.Data.Charts {
 		ch.draw()
 	}

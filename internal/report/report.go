@@ -53,7 +53,7 @@ func markNotes(specs []policy.Spec) (notes []string) {
 // baseline returns the place of the policy that others are compared with: the browser's own, else lru, else the first.
 func (s *Study) baseline() int {
 	for _, name := range []string{s.Browser.Policy, "lru"} {
-		if at := slices.IndexFunc(s.Policies, func(p policy.Spec) bool { return p.String() == name }); at >= 0 {
+		if at := slices.IndexFunc(s.Policies, func(p policy.Spec) bool { return sim.IsPlain(p, name) }); at >= 0 {
 			return at
 		}
 	}

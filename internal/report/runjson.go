@@ -125,7 +125,7 @@ func RunJSON(w io.Writer, s *Study) error {
 	for _, p := range s.People {
 		person := personJSON{User: p.Name, Days: p.Days, Unlimited: savingsOf(p.Unlimited)}
 		for i := range s.Cells {
-			person.Results = append(person.Results, personResultJSON{cellOf(&s.Cells[i]), savingsOf(p.Cells[i])})
+			person.Results = append(person.Results, personResultJSON{personCellOf(&s.Cells[i], &p), savingsOf(p.Cells[i])})
 		}
 		out.PerUser = append(out.PerUser, person)
 	}
@@ -178,6 +178,15 @@ func cellOf(c *sim.Cell) cellJSON {
 	cell := cellJSON{policyOf(c.Policy), c.Capacity(), c.Size.String()}
 	if c.Size.Unlimited {
 		cell.Size = unlimitedSize
+	}
+	return cell
+}
+
+// personCellOf gives a size in percent as the person's own bytes.
+func personCellOf(c *sim.Cell, p *sim.Person) cellJSON {
+	cell := cellOf(c)
+	if !c.Size.Unlimited {
+		cell.Size = c.Size.Capacity(p.DistinctBytes)
 	}
 	return cell
 }

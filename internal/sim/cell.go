@@ -40,7 +40,7 @@ func (s *stream) runUnlimited(ctx context.Context) (*cellRun, error) {
 
 // runCell runs one policy at one size. Roomy keeps a run of the policy that never lacked room: with more it would do the same.
 func (s *stream) runCell(ctx context.Context, spec policy.Spec, size Size, roomy *atomic.Pointer[cellRun], progress func(int)) (*cellRun, error) {
-	capacity := size.capacity(s.DistinctBytes)
+	capacity := size.Capacity(s.DistinctBytes)
 	if size.Unlimited {
 		progress(s.Len())
 		return s.unlimited()
@@ -51,7 +51,7 @@ func (s *stream) runCell(ctx context.Context, spec policy.Spec, size Size, roomy
 	}
 	run := s.newRun(spec.New(capacity, s.config.PolicyOptions), spec.Needs())
 	run.progress, run.capacity = progress, capacity
-	if run.bare = run.bare && !spec.Resizes() && s.LargestCost <= capacity; !run.bare {
+	if run.bare = run.bare && !spec.Resizes() && !s.config.PolicyOptions.CountMetadata && s.LargestCost <= capacity; !run.bare {
 		if _, err := s.unlimited(); err != nil {
 			return nil, err
 		}
@@ -60,7 +60,7 @@ func (s *stream) runCell(ctx context.Context, spec policy.Spec, size Size, roomy
 		return nil, err
 	}
 	unlimited, err := s.unlimited()
-	if err == nil && run.stats == unlimited.stats {
+	if err == nil && run.stats == unlimited.stats && run.counts.Savings == unlimited.counts.Savings {
 		roomy.CompareAndSwap(nil, run)
 	}
 	return run, err
@@ -147,7 +147,7 @@ func (c *cellRun) serve(from, to int) {
 			c.unlimitedCause[i] = d.Reason
 		case d.Absent && c.unlimitedCause[i] != browser.NoReason:
 			d.Reason = c.unlimitedCause[i]
-		case d.Absent && c.TooLarge(i, c.store.Capacity()):
+		case d.Absent && (!c.store.Fits(c.Cost[i]) || c.TooLarge(i, c.store.Capacity())):
 			d.Reason = browser.TooLarge
 		case d.Absent:
 			d.Reason = browser.Evicted
@@ -178,18 +178,14 @@ func (c *cellRun) count(s *Savings, i int, d browser.Decision) {
 	s.Requests++
 	s.Bytes += c.Body[i]
 	s.Wait += w.total
-	switch {
-	case d.Refetched:
+	s.HitBytes += d.SavedBytes
+	switch d.Outcome {
+	case browser.Hit:
 		s.Hits++
 		s.WaitSaved += w.total
-		s.refetchedBytes += c.Body[i]
-	case d.Outcome == browser.Hit:
-		s.Hits++
-		s.HitBytes += c.Body[i]
-		s.WaitSaved += w.total
-	case d.Outcome == browser.Revalidate:
+		s.unsavedBytes += c.Body[i] - d.SavedBytes
+	case browser.Revalidate:
 		s.Revalidated++
-		s.HitBytes += c.Body[i]
 		s.WaitSaved += w.body
 	}
 }

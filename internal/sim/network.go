@@ -57,7 +57,7 @@ func (n Network) micros(roundTrips, bytes int64) int64 {
 
 // estimate sets the waiting from the other counts, in which the model is linear.
 func (n Network) estimate(s *Savings) {
-	s.Wait, s.WaitSaved = n.micros(s.Requests, s.Bytes), n.micros(s.Hits, s.HitBytes+s.refetchedBytes)
+	s.Wait, s.WaitSaved = n.micros(s.Requests, s.Bytes), n.micros(s.Hits, s.HitBytes+s.unsavedBytes)
 }
 
 // A wait is how long a miss takes, and the part of that which a revalidation avoids, in microseconds.

@@ -18,7 +18,7 @@ func (s *stream) people(unlimited *cellRun, runs []*cellRun, order int64) (peopl
 		if savings(unlimited).Requests == 0 {
 			continue
 		}
-		p := Person{Order: order + int64(user), Days: days, Unlimited: savings(unlimited), Cells: make([]Savings, len(runs))}
+		p := Person{Order: order + int64(user), Days: days, DistinctBytes: s.DistinctBytes, Unlimited: savings(unlimited), Cells: make([]Savings, len(runs))}
 		p.Name = s.trace.Users[uint32(p.Order)]
 		for i, run := range runs {
 			p.Cells[i] = savings(run)

@@ -27,7 +27,7 @@ func (c *cellRun) servePlain(cache *policy.Cache, from, to int) {
 			if c.waits != nil {
 				waitSaved += c.waits[i].total
 			}
-		case cost > cache.Capacity() && c.unlimitedCause[i] == browser.NoReason:
+		case !cache.Fits(cost) && c.unlimitedCause[i] == browser.NoReason:
 			tooLarge++
 		}
 		heldSum, peak = heldSum+float64(cache.Used()), max(peak, cache.Used())

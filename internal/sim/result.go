@@ -3,6 +3,7 @@ package sim
 import (
 	"cmp"
 	"slices"
+	"strings"
 
 	"pocketcache/internal/browser"
 	"pocketcache/internal/trace"
@@ -17,7 +18,7 @@ type Savings struct {
 	Wait, WaitSaved             int64 // microseconds, summed over requests
 	BytesWritten                int64
 
-	refetchedBytes int64 // of stale hits whose body came in the background: waiting saved, but no data
+	unsavedBytes int64 // of hits that saved the waiting for them but not the data, as when a refresh follows
 }
 
 // HitRatio returns hits over requests.
@@ -86,11 +87,12 @@ type Cell struct {
 
 // A Person is one user's share of a result.
 type Person struct {
-	Name      string
-	Order     int64 // sorts people as the input has them
-	Days      int   // calendar days with a counted request
-	Unlimited Savings
-	Cells     []Savings // in the order of Result.Cells
+	Name          string
+	Order         int64 // sorts people as the input has them
+	Days          int   // calendar days with a counted request
+	DistinctBytes int64 // of the cache that the person used
+	Unlimited     Savings
+	Cells         []Savings // in the order of Result.Cells
 }
 
 // A Result is a finished experiment.
@@ -135,3 +137,6 @@ func (r *Result) FirstPolicies(n int) *Result {
 	cut.Policies, cut.Cells = r.Policies[:n], r.Cells[:n*len(r.Sizes)]
 	return &cut
 }
+
+// IsPlain reports whether the user asked for the named policy with no parameters, in any letter case.
+func IsPlain(spec policy.Spec, name string) bool { return strings.EqualFold(spec.String(), name) }

@@ -68,6 +68,10 @@ func Run(ctx context.Context, source *Source, config Config) (*Result, error) {
 
 func (e *experiment) runPart(ctx context.Context, part int, t *trace.Trace) error {
 	e.parts[part] = partNotes{t.Tally, t.Warnings, t.Hosts > 0, t.Len() > 0 && t.Timing == nil}
+	if e.config.Browser == browser.Ideal && slices.ContainsFunc(t.Facts, func(f trace.Facts) bool { return f.Status == 206 }) {
+		e.parts[part].warnings = append(slices.Clip(t.Warnings),
+			"The ideal profile counts each request for a range (status 206) as the whole object, which overstates the bytes of audio and video.")
+	}
 	if err := checkNeeds(e.config, t); err != nil || t.Len() == 0 {
 		return err
 	}
@@ -145,7 +149,7 @@ func (e *experiment) collect(s *stream, unlimited *cellRun, runs []*cellRun, ord
 	r.Unlimited.add(&unlimited.counts)
 	for i, run := range runs {
 		r.Cells[i].add(&run.counts)
-		r.Cells[i].capacities += run.counts.caches * r.Cells[i].Size.capacity(s.DistinctBytes)
+		r.Cells[i].capacities += run.counts.caches * r.Cells[i].Size.Capacity(s.DistinctBytes)
 	}
 	r.LeftOut.MemoryHits += s.LeftOut.MemoryHits
 	r.LeftOut.WorkerHits += s.LeftOut.WorkerHits

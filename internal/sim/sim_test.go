@@ -228,3 +228,12 @@ func TestParseSizes(t *testing.T) {
 		}
 	}
 }
+
+func TestBookkeepingCanMakeAnEmptyObjectTooLarge(t *testing.T) {
+	empty := letters("aaa")
+	clear(empty.ObjectSize)
+	r := run(t, empty, sim.Config{Policies: specs(t, "lru"), Sizes: sizes(t, "1,100"), PolicyOptions: policy.Options{CountMetadata: true}})
+	if r.Cells[0].Misses[browser.TooLarge] != 2 || r.Cells[1].Hits != 2 {
+		t.Errorf("%+v", r.Cells)
+	}
+}

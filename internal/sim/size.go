@@ -79,7 +79,8 @@ func (s Size) String() string {
 	return bytesize.Format(s.Bytes)
 }
 
-func (s Size) capacity(distinctBytes int64) int64 {
+// Capacity returns the bytes that a limited size gives a cache with the given distinct bytes.
+func (s Size) Capacity(distinctBytes int64) int64 {
 	if s.Percent > 0 {
 		return int64(min(float64(distinctBytes)*s.Percent/100, bytesize.Max))
 	}

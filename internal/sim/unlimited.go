@@ -31,6 +31,7 @@ func (u *unlimitedStore) Get(r *policy.Request) bool { return u.held[r.Object] }
 func (u *unlimitedStore) Pass(*policy.Request)       {}
 func (u *unlimitedStore) Contains(key uint32) bool   { return u.held[key] }
 func (u *unlimitedStore) Capacity() int64            { return math.MaxInt64 }
+func (u *unlimitedStore) Fits(int64) bool            { return true }
 func (u *unlimitedStore) Used() int64                { return u.used }
 func (u *unlimitedStore) Stats() policy.Stats        { return u.stats }
 

@@ -55,7 +55,7 @@ func ParsePolicies(list string) ([]policy.Spec, error) {
 
 func withPolicies(specs []policy.Spec, more ...policy.Spec) []policy.Spec {
 	for _, spec := range more {
-		if !slices.ContainsFunc(specs, func(other policy.Spec) bool { return other.String() == spec.String() }) {
+		if !slices.ContainsFunc(specs, func(other policy.Spec) bool { return strings.EqualFold(other.String(), spec.String()) }) {
 			specs = append(slices.Clip(specs), spec)
 		}
 	}

@@ -35,7 +35,7 @@ func (f Facts) body() bodyKind {
 // settleSizes sets each object's firstSize, then fills in the rows' unknown sizes where it can.
 func (b *builder) settleSizes(order []uint32) {
 	var wanted [bodyKinds]bool
-	isFull := make([]bool, len(b.firstSize))
+	isFull, isRedirect := make([]bool, len(b.firstSize)), make([]bool, len(b.firstSize))
 	for object := range b.firstSize {
 		b.firstSize[object] = db.Unknown
 	}
@@ -52,12 +52,15 @@ func (b *builder) settleSizes(order []uint32) {
 			continue
 		}
 		full := b.fullSize.at(int(i))
-		if full == db.Unknown && kind <= bodyRedirect && facts.Status != 304 {
+		if full == db.Unknown && kind == bodyContent && facts.Status != 304 {
 			full = b.size[i]
 		}
-		if full != db.Unknown {
+		switch {
+		case full != db.Unknown:
 			b.firstSize[object], isFull[object] = full, true
-		} else if b.firstSize[object] == db.Unknown {
+		case kind == bodyRedirect && b.size[i] != db.Unknown && !isRedirect[object]:
+			b.firstSize[object], isRedirect[object] = b.size[i], true
+		case b.firstSize[object] == db.Unknown:
 			b.firstSize[object] = b.size[i]
 		}
 	}
