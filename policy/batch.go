@@ -29,7 +29,9 @@ func (c *Cache) AccessAll(objects []uint32, sizes []int64) (t Totals) {
 			c.countPass(before)
 		}
 		t.SumUsed += float64(c.used)
-		t.PeakUsed = max(t.PeakUsed, c.used)
+		if c.used > t.PeakUsed { // soon rare, and so cheaper than max
+			t.PeakUsed = c.used
+		}
 	}
 	return t
 }

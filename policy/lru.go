@@ -21,8 +21,9 @@ func (p *lru) hit(s slot, _ *Request) {
 }
 
 func (p *lru) store(r *Request, cost int64) {
-	p.evicted(p.table.DeleteOldest(&p.queue, p.used+cost-p.limit))
-	p.enqueue(&p.queue, r, cost)
+	c := p.Cache
+	c.stored(r, cost)
+	c.evicted(c.table.Cycle(&p.queue, c.used-c.limit, r.Object, cost))
 }
 
 func (p *lru) evict() { p.discard(p.table.Pop(&p.queue)) }

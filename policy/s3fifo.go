@@ -45,9 +45,7 @@ func (p *s3FIFO) store(r *Request, cost int64) {
 	} else if p.refuses && cost >= p.capacity-p.mainQuota {
 		return
 	}
-	for p.lacks(cost) {
-		p.evict()
-	}
+	p.makeRoom(cost)
 	p.add(to, r, cost)
 	p.dropGhosts(ghostQueue, p.bytes[ghostQueue]-p.mainQuota)
 	for p.ghostsExceed(ghostShare) {
@@ -55,19 +53,19 @@ func (p *s3FIFO) store(r *Request, cost int64) {
 	}
 }
 
-func (p *s3FIFO) evict() {
-	for {
-		s := p.oldest(smallQueue)
-		switch {
+func (p *s3FIFO) evict() { p.makeRoom(0) }
+
+func (p *s3FIFO) makeRoom(cost int64) {
+	for p.lacks(cost) {
+		switch s := p.oldest(smallQueue); {
 		case s == none || p.bytes[mainQueue] > p.mainQuota:
 			p.evictMain()
-			return
 		case p.entry(s).Marks < p.promote:
 			p.haunt(smallQueue, ghostQueue)
-			return
+		default:
+			p.entry(s).Marks = 0
+			p.move(s, mainQueue)
 		}
-		p.entry(s).Marks = 0
-		p.move(s, mainQueue)
 	}
 }
 

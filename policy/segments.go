@@ -48,13 +48,15 @@ func (p *segments) drop(s slot) {
 
 // haunt evicts a segment's oldest, and puts its ghost in another.
 func (p *segments) haunt(from, to segment) {
-	s := p.table.Pop(&p.queues[from&3])
-	e := p.entry(s)
-	p.bytes[from&3] -= e.Cost
-	p.bury(s)
-	e.Segment, e.Cost = to, max(e.Cost, minGhostWeight)
-	p.bytes[to&3] += e.Cost
-	p.table.Push(&p.queues[to&3], s)
+	c := p.Cache
+	s := c.table.Pop(&p.queues[from&3])
+	e := c.entry(s)
+	cost, weight := e.Cost, max(e.Cost, minGhostWeight)
+	c.bury(s)
+	e.Segment, e.Cost = to, weight
+	p.bytes[from&3] -= cost
+	p.bytes[to&3] += weight
+	c.table.Push(&p.queues[to&3], s)
 }
 
 func (p *segments) dropGhost(s slot) {

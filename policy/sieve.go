@@ -21,26 +21,32 @@ type sieve struct {
 func (p *sieve) hit(s slot, _ *Request) { p.entry(s).Marks = 1 }
 
 func (p *sieve) store(r *Request, cost int64) {
-	for p.lacks(cost) {
-		p.evict()
+	if p.lacks(cost) {
+		p.free(p.used + cost - p.limit)
 	}
 	p.enqueue(&p.queue, r, cost)
 }
 
-func (p *sieve) evict() {
-	s := p.hand
-	for ; ; s = p.table.Newer(s) {
+func (p *sieve) evict() { p.free(1) }
+
+// free evicts at least the given bytes, or everything.
+func (p *sieve) free(bytes int64) {
+	table, s, objects, freed := &p.table, p.hand, 0, int64(0)
+	for freed < bytes && objects < p.held {
 		if s == none {
 			s = p.queue.Oldest()
 		}
-		if p.entry(s).Marks == 0 {
-			break
+		next := table.Newer(s)
+		if e := &table.Entries[s]; e.Marks != 0 {
+			e.Marks = 0
+		} else {
+			table.Unlink(&p.queue, s)
+			objects, freed = objects+1, freed+table.Delete(s)
 		}
-		p.entry(s).Marks = 0
+		s = next
 	}
-	p.hand = p.table.Newer(s)
-	p.table.Unlink(&p.queue, s)
-	p.discard(s)
+	p.hand = s
+	p.evicted(objects, freed)
 }
 
 func (p *sieve) remove(s slot) {

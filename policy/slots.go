@@ -16,9 +16,7 @@ func (c *Cache) insert(r *Request, cost int64) slot { return c.enqueue(nil, r, c
 
 // enqueue is insert that also makes the object the newest of a queue.
 func (c *Cache) enqueue(q *order.Queue, r *Request, cost int64) slot {
-	c.used += cost
-	c.held++
-	c.stats.BytesWritten += r.Size
+	c.stored(r, cost)
 	return c.table.Add(r.Object, cost, q)
 }
 
@@ -48,6 +46,12 @@ func (c *Cache) ghost(object uint32) slot { return c.table.Find(object) }
 func (c *Cache) forget(s slot) {
 	c.table.Delete(s)
 	c.addGhosts(-1)
+}
+
+func (c *Cache) stored(r *Request, cost int64) {
+	c.used += cost
+	c.held++
+	c.stats.BytesWritten += r.Size
 }
 
 func (c *Cache) evicted(objects int, cost int64) {

@@ -46,6 +46,30 @@ func (t *Table) Pop(q *Queue) Slot {
 	return s
 }
 
+// Cycle is [Table.DeleteOldest] and then [Table.Add] to the same queue, in fewer steps.
+func (t *Table) Cycle(q *Queue, toFree int64, object uint32, cost int64) (slots int, freed int64) {
+	if t.vacant == None || int(object) >= len(t.slots) {
+		t.grow(object)
+	}
+	entries, present, s, vacant := t.Entries, t.present, q.oldest, t.vacant
+	present[object/64] |= 1 << (object % 64)
+	added := vacant
+	t.slots[object], vacant = added, entries[added].newer
+	entries[added] = Entry{Cost: cost, Object: object, older: q.newest, Held: true}
+	entries[q.newest].newer, q.newest = added, added
+	if s == None {
+		s = added
+	}
+	for ; freed < toFree && s != added; slots++ {
+		e := &entries[s]
+		freed += e.Cost
+		present[e.Object/64] &^= 1 << (e.Object % 64)
+		e.Held, e.newer, vacant, s = false, vacant, s, e.newer
+	}
+	t.vacant, q.oldest, entries[s].older = vacant, s, None
+	return slots, freed
+}
+
 // DeleteOldest deletes from the front of a queue until the cost freed reaches the given one, or the queue is empty.
 func (t *Table) DeleteOldest(q *Queue, cost int64) (slots int, freed int64) {
 	entries, present, s, vacant := t.Entries, t.present, q.oldest, t.vacant

@@ -7,39 +7,38 @@ import (
 
 // A Tournament finds the slot with the lowest (key, tie) in O(log n) per change.
 // Unlike a heap it replays one fixed path per change, without a branch that
-// the processor could mispredict. The zero value is empty.
+// the processor could mispredict unless keys are equal. The zero value is empty.
 type Tournament struct {
 	// nodes[1] is the root and nodes[len/2+s] the leaf of slot s.
 	nodes []node
+	ties  []uint64 // by slot; apart, so that a match reads 16 bytes
 	// stale is a removed slot whose path has not been replayed: a cache mostly
 	// refills the slot that it has just freed, and then one replay serves both.
 	stale Slot
 }
 
 type node struct {
-	key, tie uint64
-	slot     Slot
+	key  uint64
+	slot int // a Slot, in the width that indexes fastest
 }
 
-var vacant = node{key: math.MaxUint64, tie: math.MaxUint64}
+var vacant = node{key: math.MaxUint64}
 
 // Set enters a slot or changes its rank. The tie must be below the largest uint64.
 func (t *Tournament) Set(s Slot, key, tie uint64) {
-	if int(s) >= len(t.nodes)/2 {
+	if int(s) >= len(t.ties) {
 		t.grow(s)
 	}
-	if t.stale == s {
-		t.replay(s, node{key, tie, s})
-		return
+	if t.stale != s {
+		t.settle()
 	}
-	t.settle()
-	nodes, n := t.nodes, node{key, tie, s}
+	nodes, n := t.nodes, node{key, int(s)}
 	i := len(nodes)/2 + int(s)
-	if nodes[i].slot != None {
+	if t.ties[s] = tie; nodes[i].slot != int(None) {
 		t.replay(s, n)
 		return
 	}
-	for ; i > 0 && beats(&n, &nodes[i]) == 1; i /= 2 { // a new entrant changes only the matches that it wins
+	for ; i > 0 && t.beats(n, nodes[i]); i /= 2 { // a new entrant changes only the matches that it wins
 		nodes[i] = n
 	}
 }
@@ -48,11 +47,10 @@ func (t *Tournament) Set(s Slot, key, tie uint64) {
 // fall. It is quicker, since only the matches that the slot had won can change.
 func (t *Tournament) Raise(s Slot, key, tie uint64) {
 	t.settle()
-	nodes := t.nodes
-	i := len(nodes)/2 + int(s)
-	nodes[i] = node{key, tie, s}
-	for i /= 2; i > 0 && nodes[i].slot == s; i /= 2 {
-		nodes[i] = nodes[2*i+beats(&nodes[2*i+1], &nodes[2*i])]
+	i := len(t.nodes)/2 + int(s)
+	t.nodes[i].key, t.ties[s] = key, tie
+	for i /= 2; i > 0 && t.nodes[i].slot == int(s); i /= 2 {
+		t.play(i)
 	}
 }
 
@@ -67,7 +65,7 @@ func (t *Tournament) Min() (Slot, uint64) {
 	if t.settle(); len(t.nodes) == 0 {
 		return None, vacant.key
 	}
-	return t.nodes[1].slot, t.nodes[1].key
+	return Slot(t.nodes[1].slot), t.nodes[1].key
 }
 
 // Search visits slots with low keys before those with high ones, roughly.
@@ -84,8 +82,8 @@ func (t *Tournament) searchRivals(i int, bound uint64, visit func(Slot, uint64) 
 		if i *= 2; t.nodes[i].slot != winner {
 			i++
 		}
-		if rival := &t.nodes[i^1]; rival.slot != None && rival.key <= bound {
-			bound = t.searchRivals(i^1, visit(rival.slot, rival.key), visit)
+		if rival := t.nodes[i^1]; rival.slot != int(None) && rival.key <= bound {
+			bound = t.searchRivals(i^1, visit(Slot(rival.slot), rival.key), visit)
 		}
 	}
 	return bound
@@ -99,36 +97,39 @@ func (t *Tournament) settle() {
 
 func (t *Tournament) replay(s Slot, n node) {
 	t.stale = None
-	nodes := t.nodes
-	key, tie, slot := n.key, n.tie, n.slot
-	for i := len(nodes)/2 + int(s); i > 0; i >>= 1 {
-		nodes[i] = node{key, tie, slot}
-		rival := nodes[i^1] // the root's rival is nodes[0], whose result is not stored
-		_, borrow := bits.Sub64(rival.tie, tie, 0)
-		_, borrow = bits.Sub64(rival.key, key, borrow)
-		lost := -borrow
-		key ^= (key ^ rival.key) & lost
-		tie ^= (tie ^ rival.tie) & lost
-		slot ^= (slot ^ rival.slot) & Slot(lost)
+	nodes, key, slot := t.nodes, n.key, n.slot
+	for i := uint(len(nodes)/2 + int(s)); i > 1; i >>= 1 {
+		nodes[i] = node{key, slot}
+		rival := nodes[i^1]
+		_, lost := bits.Sub64(rival.key, key, 0)
+		if rival.key == key {
+			_, lost = bits.Sub64(t.ties[rival.slot], t.ties[slot], 0)
+		}
+		key = min(key, rival.key)
+		slot ^= (slot ^ rival.slot) & -int(lost)
 	}
+	nodes[1] = node{key, slot}
 }
 
-// beats returns 1 if a ranks below b, else 0.
-func beats(a, b *node) int {
-	_, borrow := bits.Sub64(a.tie, b.tie, 0)
-	_, borrow = bits.Sub64(a.key, b.key, borrow)
-	return int(borrow)
+func (t *Tournament) beats(a, b node) bool {
+	return a.key < b.key || a.key == b.key && t.ties[a.slot] < t.ties[b.slot]
+}
+
+func (t *Tournament) play(i int) {
+	if t.nodes[i] = t.nodes[2*i]; t.beats(t.nodes[2*i+1], t.nodes[i]) {
+		t.nodes[i] = t.nodes[2*i+1]
+	}
 }
 
 func (t *Tournament) grow(s Slot) {
 	t.settle()
-	leaves := 1 << bits.Len32(uint32(s))
-	nodes := make([]node, 2*leaves)
-	for i := leaves + copy(nodes[leaves:], t.nodes[len(t.nodes)/2:]); i < len(nodes); i++ {
-		nodes[i] = vacant
+	leaves, old := 1<<bits.Len32(uint32(s)), t.nodes[len(t.nodes)/2:]
+	t.nodes, t.ties = make([]node, 2*leaves), append(t.ties, make([]uint64, leaves-len(t.ties))...)
+	t.ties[None] = math.MaxUint64
+	for i := leaves + copy(t.nodes[leaves:], old); i < len(t.nodes); i++ {
+		t.nodes[i] = vacant
 	}
 	for i := leaves - 1; i > 0; i-- {
-		nodes[i] = nodes[2*i+beats(&nodes[2*i+1], &nodes[2*i])]
+		t.play(i)
 	}
-	t.nodes = nodes
 }
