@@ -96,6 +96,7 @@ func (e *experiment) on(open func() (source *sim.Source, release func(), err err
 	if err := cmp.Or(html.spare(e.inputs), decisions.spare(e.inputs)); err != nil {
 		return err
 	}
+	collectSoonerIfLarge()
 	asked, full, err := e.simulate(source, decisions)
 	if err != nil {
 		return err
