@@ -9,7 +9,7 @@ import (
 // collectSoonerIfLarge keeps finished caches from doubling the memory of a large
 // trace. Its columns hold no pointers, so collecting often costs next to nothing.
 func collectSoonerIfLarge() {
-	const largeHeap, sparePercent = 128 << 20, 20
+	const largeHeap, sparePercent = 1 << 30, 20
 	var memory runtime.MemStats
 	if runtime.ReadMemStats(&memory); memory.HeapAlloc > largeHeap && os.Getenv("GOGC") == "" {
 		debug.SetGCPercent(sparePercent)
