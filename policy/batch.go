@@ -21,7 +21,7 @@ func (c *Cache) AccessAll(objects []uint32, sizes []int64) (t Totals) {
 			t.HitBytes += r.Size
 			c.rule.hit(s, r)
 		} else if c.Fits(r.Size) {
-			// This is offer, written out: the call would cost a tenth of the time.
+			// This is offer, written out to save a call on every miss.
 			before := c.stats.Evictions
 			if c.rule.store(r, r.Size+c.entryBytes); c.used > c.limit {
 				c.shrink()

@@ -33,7 +33,7 @@ type Plan struct {
 
 	Keys          int
 	DistinctBytes int64 // the cost of one copy of everything storable
-	LargestCost   int64
+	LargestCost   int64 // of one request; set only under Ideal
 	LeftOut       LeftOut
 
 	profile *Profile
@@ -156,13 +156,14 @@ func (p *Plan) addIdeal(t *trace.Trace, rows []int32, objects *dense.Table, opti
 			p.DistinctBytes += size
 		}
 		p.add(row, action, key, size, size)
+		p.LargestCost = max(p.LargestCost, size)
 	}
 	p.Keys = objects.Len()
 }
 
 func (p *Plan) add(row int32, action Action, key uint32, cost, body int64) {
 	p.Rows, p.Actions, p.Key = append(p.Rows, row), append(p.Actions, action), append(p.Key, key)
-	p.Cost, p.Body, p.LargestCost = append(p.Cost, cost), append(p.Body, body), max(p.LargestCost, cost)
+	p.Cost, p.Body = append(p.Cost, cost), append(p.Body, body)
 }
 
 // admit sorts out the requests that never reached the recorded browser's HTTP cache, or that it made itself.

@@ -137,7 +137,6 @@ func (p *planner) applyRefresh(row int) {
 	if s := &p.steps[history.lastStep]; p.trace.Time[row]-s.time <= refreshWindow {
 		s.copy = p.profile.copyOf(&r, x)
 		p.Cost[history.lastStep] = p.profile.cost(p.trace.SizeOf(row), x, r.headerBytes, p.options)
-		p.LargestCost = max(p.LargestCost, p.Cost[history.lastStep])
 	}
 }
 

@@ -31,7 +31,7 @@ type cellRun struct {
 
 func (s *stream) runUnlimited(ctx context.Context) (*cellRun, error) {
 	run := s.newRun(newUnlimitedStore(s.Keys), 0)
-	if run.bare = run.bare && s.kills == nil; !run.bare && run.session == nil {
+	if run.session == nil && (!run.bare || s.kills != nil) { // its only short cut is serveBareUnlimited
 		run.session = s.NewSession(run.store)
 	}
 	s.unlimitedCause = make([]browser.Reason, s.Len())

@@ -30,7 +30,10 @@ func (s *stream) people(unlimited *cellRun, runs []*cellRun, order int64) (peopl
 
 // daysByUser counts each user's calendar days with a counted request. They are 0 if the input has no times.
 func (s *stream) daysByUser() []int {
-	days := make([]int, max(s.usersKept(), 1))
+	days := make([]int, 1)
+	if s.usersApart {
+		days = make([]int, len(s.trace.Users))
+	}
 	latest, calendar := make([]int32, len(days)), s.trace.Calendar(s.config.Zone)
 	for user := range latest {
 		latest[user] = math.MinInt32
@@ -46,13 +49,6 @@ func (s *stream) daysByUser() []int {
 		}
 	}
 	return days
-}
-
-func (s *stream) usersKept() int {
-	if s.usersApart {
-		return len(s.trace.Users)
-	}
-	return 0
 }
 
 // place puts a cache's decisions at their requests' rows in the trace.
