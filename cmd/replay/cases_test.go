@@ -107,6 +107,12 @@ func TestAdviceWorksWhenFollowed(t *testing.T) {
 	if got := s.readAs(casePath(t, "unknown-user-column.csv"), "--columns", advice[1]); got.Users != 2 || len(got.Warnings) > 0 {
 		t.Errorf("with %s: %+v", advice[1], got)
 	}
+	s.write("balancer", thrice(`https 2025-03-01T10:00:00Z 192.0.2.1:281 192.0.2.9:80 200 100 "GET /a HTTP/1.1"`)+
+		thrice(`https 2025-03-01T10:00:01Z 192.0.2.2:282 192.0.2.9:80 200 100 "GET /a HTTP/1.1"`))
+	advice = advisedColumns.FindStringSubmatch(s.messages(1, "run", "balancer"))
+	if got := s.readAs("balancer", "--columns", advice[1]); got.Users != 2 || got.Results[0].Hits != 4 {
+		t.Errorf("with %s: %+v", advice[1], got)
+	}
 	s.write("prose", "Dear reader\nthis is no trace at all\n")
 	header := regexp.MustCompile(`under the header (\S+)`).FindStringSubmatch(s.messages(1, "run", "prose"))
 	s.write("saved.csv", header[1]+"\n"+thrice("1700000000,/a,100"))

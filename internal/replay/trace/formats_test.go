@@ -58,6 +58,7 @@ func TestEveryLogGivesTheSameRequests(t *testing.T) {
 		"Squid in syslog":   inFields("Mar  1 10:00:0SEC gate squid[7]: 174082320SEC.000 5 CLIENT TCP_MISS/STATUS SIZE GET http://a.testURI - HIER_DIRECT/192.0.2.9 -"),
 		"Compose, mixed":    strings.Repeat("db-1   | checkpoint complete\n", 300) + inFields("web-1  | a.test:443 "+commonLine),
 		"JSON first":        started + inFields("web-1  | "+commonLine),
+		"a port in a table": "time,client,url,status,size\n" + inFields("174082320SEC,CLIENT:5SEC,URI,STATUS,SIZE"),
 		"a client's port":   inFields(strings.Replace(commonLine, "CLIENT", "CLIENT:5SEC", 1)),
 	}
 	for _, prefix := range []string{
@@ -99,16 +100,47 @@ func TestAHeaderThatChangesIsFollowedOnAnyThreads(t *testing.T) {
 	wantError(t, err, "line 7", "a new header begins, but it has no sizes")
 }
 
+func TestFieldsOfJSONThatAreRenamedAreFollowed(t *testing.T) {
+	const (
+		before  = `{"time":1700000000,"client":"192.0.2.1","url":"/a","size":5}` + "\n"
+		message = `{"time":1700000000,"msg":"saved","path":"/var/state","size":900}` + "\n"
+	)
+	for _, after := range []string{
+		`{"msec":1700000000,"remote_addr":"192.0.2.1","request":"GET /a HTTP/1.1","body_bytes_sent":5}`,
+		`{"time":1700000000,"client":"192.0.2.1","url":"/a","bytes":5}`,
+		`{"time":1700000000,"user":"192.0.2.1","url":"/a","size":5}`,
+	} {
+		for _, rows := range []int{2, 10_000} { // within the head, and several blocks beyond
+			for _, threads := range []int{1, 4} {
+				tr := loadText(t, Options{Threads: threads}, strings.Repeat(before, rows)+strings.Repeat(after+"\n"+before, rows)+message)
+				want(t, after, []int{tr.Len(), len(tr.Size), len(tr.Users)}, []int{3 * rows, 0, 1})
+				want(t, after, tr.ObjectSize, []int64{5})
+				want(t, after, tr.Tally.Skipped, map[string]int64{SkipOtherLine: 1})
+				wantWarning(t, tr, "differ in the names")
+			}
+		}
+	}
+}
+
+func TestAUnitInTheSizesNameCounts(t *testing.T) {
+	for name, size := range map[string]int64{"size_kb": 12_000, "Size (KiB)": 12 << 10, "sizeMB": 12e6, "out [kB]": 12_000, "thumb": 12} {
+		want(t, name, loadText(t, Options{Columns: "size=" + name}, "url,"+name+"\n/a,12\n/b,7 B\n").ObjectSize, []int64{size, 7})
+	}
+	want(t, "unasked", loadText(t, Options{}, "url,size_kb\n/a,0.125\n").ObjectSize, []int64{125})
+}
+
 func TestDoubtfulColumnsAreWarnedOf(t *testing.T) {
 	for text, warning := range map[string]string{
-		"id,size\n1,5\n2,5\n3,5\n":                    `Nothing repeats in the column "id"`,
-		"id,asset,size\n1,/a,5\n2,/a,5\n":             `"asset" is taken for the object`,
-		"url,bytes,origin_bytes\n/a,5,9\n/a,5,9\n":    `"origin_bytes" is ignored`,
-		"url,size,device_id\n/a,5,9\n/a,5,9\n":        `--columns user="device_id"`,
-		"path,size,server_domain\n/a,5,x\n/a,5,y\n":   `--columns host="server_domain"`,
-		"1 7 120 0 3\n2 7 120 0 3\n":                  "first three columns",
-		"url,size,user_agent\n/a,5,x\n/a,5,x\n":       "",
-		"url,size,user,client_id\n/a,5,x,1\n/a,5,x,1": "",
+		"id,size\n1,5\n2,5\n3,5\n":                      `Nothing repeats in the column "id"`,
+		"id,asset,size\n1,/a,5\n2,/a,5\n":               `"asset" is taken for the object`,
+		"url,bytes,origin_bytes\n/a,5,9\n/a,5,9\n":      `"origin_bytes" is ignored`,
+		"url,size,device_id\n/a,5,9\n/a,5,9\n":          `--columns user="device_id"`,
+		"path,size,server_domain\n/a,5,x\n/a,5,y\n":     `--columns host="server_domain"`,
+		"url,size,who\n/a,5,::1\n/a,5,192.0.2.1:80\n":   `--columns user="who"`,
+		"time,url,size\n23:59:59,/a,5\n00:00:01,/a,5\n": "have no date",
+		"1 7 120 0 3\n2 7 120 0 3\n":                    "first three columns",
+		"url,size,user_agent\n/a,5,x\n/a,5,x\n":         "",
+		"url,size,user,client_id\n/a,5,x,1\n/a,5,x,1":   "",
 	} {
 		tr := loadText(t, Options{}, text)
 		wantWarning(t, tr, warning)

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"slices"
 	"sync/atomic"
 
 	"pocketcache/internal/bulk"
@@ -73,7 +74,8 @@ type textReader struct {
 	userID                       uint32
 	cutQueries, oddClients, rows int
 	oddClient                    string
-	repeats                      bool // some object came twice
+	repeats                      bool     // some object came twice
+	renamings                    []string // the signatures seen
 }
 
 // A textFormat is a parser with what its file's head told about it.
@@ -115,10 +117,14 @@ func (b *builder) readText(ctx context.Context, r io.Reader, format textFormat, 
 func (t *textReader) follow(format textFormat) {
 	t.latest.Store(&format)
 	if format.table != nil {
-		t.b.tally.addColumns(Columns{t.b.fileName(), format.table.Usage()})
-		for _, warning := range format.table.Warnings {
-			t.b.warn("%s", warning)
-		}
+		t.describe(format.table)
+	}
+}
+
+func (t *textReader) describe(table *textlog.Table) {
+	t.b.tally.addColumns(Columns{t.b.fileName(), table.Usage()})
+	for _, warning := range table.Warnings {
+		t.b.warn("%s", warning)
 	}
 }
 
@@ -240,6 +246,11 @@ func (t *textReader) add(r *textRecord) error {
 	}
 	if n := len(r.Object); n > 0 && r.Object[n-1] == '?' && !t.b.opts.CacheableOnly {
 		t.cutQueries++
+	}
+	if r.Renamed != nil && !slices.Contains(t.renamings, r.Renamed.Signature) {
+		t.renamings = append(t.renamings, r.Renamed.Signature)
+		t.describe(r.Renamed)
+		t.b.warn("The lines of %s differ in the names of their fields, so each is read by its own. 'replay inspect' names them.", t.b.fileName())
 	}
 	if r.OddClient {
 		t.oddClients, t.oddClient = t.oddClients+1, string(r.User)

@@ -44,8 +44,9 @@ func setClock(requests []*summary) string {
 			s.Record.UTCOffset = int32(zone)
 		}
 	}
+	hours := float64(max(lead, -lead)*100/3600) / 100
 	direction := map[bool]string{true: "ahead of", false: "behind"}[lead > 0]
-	return fmt.Sprintf("has a clock that is %.3g hours %s the Date of its responses. Its times are moved to agree with those.", float64(max(lead, -lead))/3600, direction)
+	return fmt.Sprintf("has a clock that is %g hours %s the Date of its responses. Its times are moved to agree with those.", hours, direction)
 }
 
 // hitlessWriters see only the network, or by default leave out what a cache answered.

@@ -54,14 +54,17 @@ func bareClient(word []byte) []byte {
 	if colour := bytes.LastIndex(word, []byte("\x1b[")); colour >= 0 {
 		_, word, _ = bytes.Cut(word[colour:], []byte("m"))
 	}
-	colon := bytes.LastIndexByte(word, ':')
-	switch {
-	case colon < 0, isAddress(word):
-		return word
-	case isAddress(bytes.Trim(word[:colon], "[]")):
-		return bytes.Trim(word[:colon], "[]")
-	case isAddress(word[colon+1:]):
+	word = withoutPort(word)
+	if colon := bytes.LastIndexByte(word, ':'); colon >= 0 && !isAddress(word) && isAddress(word[colon+1:]) {
 		return word[colon+1:]
+	}
+	return word
+}
+
+// withoutPort keeps each connection from counting as another client.
+func withoutPort(word []byte) []byte {
+	if colon := bytes.LastIndexByte(word, ':'); colon >= 0 && !isAddress(word) && isAddress(bytes.Trim(word[:colon], "[]")) {
+		return bytes.Trim(word[:colon], "[]")
 	}
 	return word
 }

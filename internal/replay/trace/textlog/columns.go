@@ -35,7 +35,7 @@ var roles = [roleCount]struct{ name, spellings string }{
 	roleObject: {"object", "url uri requesturl requesturi clientrequesturi fullurl object objectid objid obj csuri csuristem " +
 		"urloriginal httprequestrequesturl path urlpath uripath requestpath key cachekey objectkey objectname resource contentid itemid item request file filename id name"},
 	roleSize: {"size", "size sizebytes sizeinbytes sizeb objectsize objsize bodysize bodybytes bodybytessent responsesize responsebytes " +
-		"respsize replysize contentlength contentsize filesize bytes bytessent sentbytes scbytes edgeresponsebytes httpresponsebodybytes httprequestresponsesize valuesize length len"},
+		"respsize replysize contentlength contentsize filesize bytes bytessent sentbytes scbytes edgeresponsebytes httpresponsebodybytes httprequestresponsesize valuesize length len sizekb sizekib sizemb sizemib"},
 	roleTime: {"time", "timestamp time datetime ts requesttimestamp starttime starteddatetime edgestarttimestamp timelocal timeiso8601 " +
 		"clocktime unixtime epoch eventtime accesstime timeutc timestamputc times timesec timestamps " +
 		"timems timestampms tsms timeus timestampus tsus timens timestampns tsns"},

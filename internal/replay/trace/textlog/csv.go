@@ -26,6 +26,12 @@ func (t *Table) cellsOf(record []byte, scratch *Scratch) (cells [][]byte, ok boo
 // Parse reads one row of the table.
 func (t *Table) Parse(record []byte, row *Row, scratch *Scratch) (Verdict, error) {
 	cells, ok := t.cellsOf(record, scratch)
+	if t.keys != nil && ok {
+		if row.Renamed = t.renamed(record, cells, scratch); row.Renamed != nil {
+			t = row.Renamed
+			cells, ok = t.cellsOf(record, scratch)
+		}
+	}
 	if t.keys != nil && t.isOtherLine(record, cells, ok) {
 		return OtherLine, nil
 	}
@@ -77,12 +83,12 @@ func (t *Table) parseCells(cells [][]byte, row *Row, scratch *Scratch) (verdict 
 	for len(cells) > t.width && len(cells[len(cells)-1]) == 0 {
 		cells = cells[:len(cells)-1]
 	}
-	row.Object, row.User = t.cell(cells, roleObject), t.cell(cells, roleUser)
+	row.Object, row.User = t.cell(cells, roleObject), withoutPort(t.cell(cells, roleUser))
 	if len(cells) > t.width || len(cells) < t.needed && t.delimiter != '\t' || len(row.Object) == 0 {
 		return Broken, nil
 	}
 	var ok bool
-	row.Size, ok, err = parseSize(t.cell(cells, roleSize), t.delimiter)
+	row.Size, ok, err = t.parseSize(t.cell(cells, roleSize), scratch)
 	if !ok {
 		return Broken, err
 	}
@@ -110,6 +116,13 @@ func (t *Table) parseCells(cells [][]byte, row *Row, scratch *Scratch) (verdict 
 	row.setHost(t.cell(cells, roleHost), scratch)
 	row.Connect, row.FirstByte, row.Total = t.duration(cells, roleConnect), t.duration(cells, roleFirstByte), t.duration(cells, roleTotal)
 	return Request, nil
+}
+
+func (t *Table) parseSize(cell []byte, scratch *Scratch) (size int64, ok bool, err error) {
+	if t.sizeUnit != nil && len(cell) > 0 && isDigit(cell[0]) && isDigit(cell[len(cell)-1]) {
+		cell = scratch.join(cell, t.sizeUnit)
+	}
+	return parseSize(cell, t.delimiter)
 }
 
 // asLogged reads a row as one of a server's log.

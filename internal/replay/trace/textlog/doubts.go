@@ -61,17 +61,34 @@ func (t *Table) warnOfRivals() {
 			continue
 		}
 		for column, name := range plainNames(t.header) {
-			switch option := roles[rival.role].name; {
+			switch {
 			case slices.Contains(t.layout[:], column) || !rival.names.MatchString(name):
 				continue
 			case used >= 0:
 				t.warn("The column %q is taken for the size, and %q is ignored. Say which is the response's body, as in --columns size=%[1]q.", t.header[used], t.header[column])
 			default:
-				t.warn("The column %q is ignored. If it names the %s, add --columns %[2]s=%[1]q; if not, --columns %[2]s= ends this warning.", t.header[column], option)
+				t.warnOfIgnored(column, rival.role)
 			}
 			break
 		}
 	}
+}
+
+// warnOfAddresses finds the clients by their values, where no name has told of them.
+func (t *Table) warnOfAddresses(rows []byte) {
+	if _, isChosen := t.columns.chosen[roleUser]; isChosen || t.layout[roleUser] >= 0 {
+		return
+	}
+	for column, g := range t.glimpses(rows) {
+		if g.holdsClients() && !slices.Contains(t.layout[:], column) {
+			t.warnOfIgnored(column, roleUser)
+			return
+		}
+	}
+}
+
+func (t *Table) warnOfIgnored(column int, r role) {
+	t.warn("The column %q is ignored. If it names the %s, add --columns %[2]s=%[1]q; if not, --columns %[2]s= ends this warning.", t.nameOf(column), roles[r].name)
 }
 
 // A glimpse is what the first rows show of one column.
@@ -151,7 +168,7 @@ func (t *Table) lacks(missing role, rows []byte) error {
 		roles[missing].name, found, t.likelyColumns(rows))
 }
 
-// likelyColumns takes the first column of URLs, and for the size that of the largest numbers.
+// likelyColumns takes the first columns of URLs, times and addresses, and for the size that of the largest numbers.
 // It names them by number, which serves with or without a header.
 func (t *Table) likelyColumns(rows []byte) string {
 	seen, l := t.glimpses(rows), t.layout
@@ -162,13 +179,15 @@ func (t *Table) likelyColumns(rows []byte) string {
 			l[roleTime] = column
 		case l[roleObject] < 0 && g.holdsURLs():
 			l[roleObject] = column
+		case l[roleUser] < 0 && g.holdsClients():
+			l[roleUser] = column
 		case t.layout[roleSize] < 0 && g.numbers == g.count && !g.holdsStatuses() && !g.holdsTimes() && (l[roleSize] < 0 || g.sum >= seen[l[roleSize]].sum):
 			l[roleSize] = column
 		}
 	}
 	var choices []string
-	for _, r := range []role{roleObject, roleSize, roleTime} {
-		for column := t.width - 1; column >= 0 && l[r] < 0 && r != roleTime; column-- {
+	for _, r := range []role{roleObject, roleSize, roleTime, roleUser} {
+		for column := t.width - 1; column >= 0 && l[r] < 0 && r <= roleSize; column-- {
 			if !slices.Contains(l[:], column) {
 				l[r] = column
 			}
@@ -187,11 +206,24 @@ func (t *Table) likelyColumns(rows []byte) string {
 func (g glimpse) holdsTimes() bool {
 	for value := range g.values {
 		n, isNumber := scaled([]byte(value), 1)
-		if isNumber && n < 1e9 || unitOf([]byte(value), "") == unitUnknown {
+		if isNumber && n < 1e9 || unitOf([]byte(value), "") == unitUnknown || isTimeOfDay([]byte(value)) {
 			return false
 		}
 	}
 	return true
+}
+
+// holdsClients knows a column of several addresses.
+func (g glimpse) holdsClients() bool {
+	clients := map[string]bool{}
+	for value := range g.values {
+		if client := withoutPort([]byte(value)); isAddress(client) {
+			clients[string(client)] = true
+		} else if !isBlank(client) {
+			return false
+		}
+	}
+	return len(clients) > 1
 }
 
 func (g glimpse) holdsStatuses() bool {

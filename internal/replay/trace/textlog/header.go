@@ -27,6 +27,7 @@ type Table struct {
 	Name                     string   // as --format has it
 	HeaderBytes, HeaderLines int      // up to the first row, with any title
 	Warnings                 []string // about how columns were taken
+	Signature                string   // the same in each [Row.Renamed] that uses the same fields
 
 	delimiter delimiter
 	keys      *keys // nil but for JSON
@@ -36,6 +37,7 @@ type Table struct {
 	header    []string // as written; nil if there is none
 	width     int      // cells in a row
 	needed    int      // cells that a row can't do without
+	sizeUnit  []byte   // as the size's name gives it; nil for bytes
 	timeUnit  timeUnit
 	order     timestamp.Order
 }
@@ -247,11 +249,13 @@ func (t *Table) sample(rows []byte) {
 		t.needed = max(t.needed, t.layout[r]+1)
 	}
 	if t.header != nil {
+		t.sizeUnit = sizeUnitOf(t.header[t.layout[roleSize]])
 		t.warnOfRivals()
 		if size := t.header[t.layout[roleSize]]; plainName(size) == t.vendor.noteFor && t.vendor.note != "" {
 			t.warn("The field %q %s.", size, t.vendor.note)
 		}
 	}
+	t.warnOfAddresses(rows)
 	if t.keys != nil {
 		t.keys.keepOnly(t.layout[:])
 	}
@@ -272,6 +276,9 @@ func (t *Table) sample(rows []byte) {
 		if t.timeUnit == unitUnknown && !t.Timeless() {
 			when := t.when(cells, &scratch)
 			t.timeUnit = unitOf(when, t.timeName())
+			if t.timeUnit == unitText && isTimeOfDay(when) {
+				t.warn("Times such as %s have no date, so all requests are sorted into one day. Choose the date with --columns date=NAME, or keep the file's order with --columns time=.", quoted(when))
+			}
 			if t.timeUnit == unitSeconds && couldBeDays(when) && t.Name == "csv" {
 				t.warn("Times such as %s are taken as seconds. If they are a spreadsheet's days, name their column \"date\".", quoted(when))
 			}

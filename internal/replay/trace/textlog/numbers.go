@@ -41,6 +41,16 @@ var (
 	fraction   = regexp.MustCompile(`^\d*[.,]\d+$`)
 )
 
+// namedUnit ends a name such as size_kb, "Size (MiB)" or sizeKB.
+var namedUnit = regexp.MustCompile(`(?:^|[^a-zA-Z]|[sS]ize|SIZE)((?i)[kmg]i?b)[^a-zA-Z]*$`)
+
+func sizeUnitOf(columnName string) []byte {
+	if match := namedUnit.FindStringSubmatch(columnName); match != nil {
+		return []byte(match[1])
+	}
+	return nil
+}
+
 func isSize(cell []byte) bool {
 	_, ok, err := parseSize(cell, ',')
 	return len(cell) > 0 && (ok || err != nil)
@@ -167,6 +177,11 @@ func couldBeDays(value []byte) bool {
 	const first, last = 32874, 58440
 	day, ok := scaled(value, 1)
 	return ok && day >= first && day <= last
+}
+
+func isTimeOfDay(value []byte) bool {
+	t, err := timestamp.Parse(value, timestamp.UnknownOrder)
+	return err == nil && t.Micros < 24*3600*second && !bytes.Contains(value, []byte("1970"))
 }
 
 // micros reads a time in this unit.

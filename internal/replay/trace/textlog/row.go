@@ -30,6 +30,8 @@ type Row struct {
 
 	Prefixed  bool // another program has put something before the line
 	OddClient bool // User is neither an address nor a name
+
+	Renamed *Table // what a line of JSON was read by, if its fields are not the file's first ones
 }
 
 // Reset makes the row one of which nothing is known.
@@ -75,10 +77,13 @@ type Scratch struct {
 
 	line    bytes.Buffer
 	decoder jsontext.Decoder // of line
+
+	names  []byte            // of the fields in a line of JSON
+	tables map[string]*Table // by such names
 }
 
 // Reset frees the text of all rows parsed so far.
-func (s *Scratch) Reset() { s.text, s.stamp = s.text[:0], nil }
+func (s *Scratch) Reset() { s.text, s.stamp, s.tables = s.text[:0], nil, nil }
 
 // join returns the parts as one text, which lasts until Reset.
 func (s *Scratch) join(parts ...[]byte) []byte {
