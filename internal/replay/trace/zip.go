@@ -2,6 +2,7 @@ package trace
 
 import (
 	"archive/zip"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -43,7 +44,7 @@ func zipMembers(archive *content, visit func(name string, r io.Reader) error) er
 		if err != nil || member.Flags&encrypted != 0 {
 			return fmt.Errorf("%s is locked with a password, damaged, or packed in a way that can't be read; unpack the archive, and name the folder", Printable(member.Name))
 		}
-		if err := errors.Join(visit(member.Name, memberReader{r}), r.Close()); err != nil {
+		if err := cmp.Or(visit(member.Name, memberReader{r}), archiveError(r.Close())); err != nil {
 			return err
 		}
 	}
