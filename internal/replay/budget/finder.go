@@ -18,9 +18,14 @@ const (
 	smallCache = 5000
 	// firstGuessDivisor gives a person's likely budget from the bytes of all that they could store.
 	firstGuessDivisor = 16
+	// smallFirstDivisor gives, from LRU's budget for hits, that of a policy among smallFirst.
+	smallFirstDivisor = 3
 	// RunsPerPolicy is about how many runs a search and its check take.
 	RunsPerPolicy = 9
 )
+
+// smallFirst are the usual policies that favour small objects. This tells only where their searches start.
+var smallFirst = []string{"gdsf", "pocket", "habit", "chrome"}
 
 // A Finder answers a question in two steps. [Finder.Explore] finds where each person reaches the
 // target. [Finder.Conclude] then runs everyone at each size that the answer states, until all of them hold.
@@ -110,8 +115,8 @@ func (f *Finder) Explore(ctx context.Context, c *simulation.Cache, ran func(poli
 		}}
 		if everySize {
 			line.runAll()
-		} else if found := f.search(line, policy, gaining, guess); policy == 0 {
-			guess = found
+		} else if found := f.search(line, policy, gaining, guess/f.thrift(policy)); policy == 0 {
+			guess = found * f.thrift(policy)
 		}
 		if line.err == nil {
 			f.count(line, policy, gaining)
@@ -132,6 +137,13 @@ func (f *Finder) Explore(ctx context.Context, c *simulation.Cache, ran func(poli
 		f.people = append(f.people, person{p.Order, p.Days, p.Span, f.gains(p)})
 	}
 	return err
+}
+
+func (f *Finder) thrift(policy int) int64 {
+	if f.question.Metric != Bytes && slices.Contains(smallFirst, f.policies[policy].Name()) {
+		return smallFirstDivisor
+	}
+	return 1
 }
 
 // search returns the last person's budget.

@@ -41,6 +41,7 @@ type Browser struct {
 	Link
 	hosts map[uint32]*host
 	loads int
+	ends  []int64 // of the latest load's steps
 }
 
 type host struct {
@@ -53,7 +54,8 @@ type host struct {
 // ended and it has a connection, waits a round trip, and then shares the link.
 func (b *Browser) Time(t *trace.Trace, rows []int32, steps []Step, need func(place int32) Need) int64 {
 	var linkFree, last, parsed int64
-	ends, microsPerByte := make([]int64, len(steps)), 8e6/b.BitsPerSecond
+	b.ends = slices.Grow(b.ends[:0], len(steps))
+	ends, microsPerByte := b.ends[:len(steps)], 8e6/b.BitsPerSecond
 	b.loads++
 	for i, step := range steps {
 		at, row := int64(step.Pause), int(rows[step.Place])
@@ -90,9 +92,13 @@ func (b *Browser) connection(id uint32, now, at int64, isSecure bool) *int64 {
 		b.hosts = map[uint32]*host{}
 	}
 	h, ready := b.hosts[id], int64(0)
-	if h == nil || now-h.lastAsked > keepAlive {
-		h, ready = new(host), at+b.RoundTrip
+	isNew := h == nil
+	if isNew {
+		h = new(host)
 		b.hosts[id] = h
+	}
+	if isNew || now-h.lastAsked > keepAlive {
+		h.load, ready = 0, at+b.RoundTrip
 		if isSecure {
 			ready += b.RoundTrip
 		}

@@ -138,6 +138,25 @@ func TestShortCutsChangeNoCount(t *testing.T) {
 	}
 }
 
+func TestShortCutsChangeNoPageTime(t *testing.T) {
+	for _, browser := range []*httpcache.Profile{httpcache.Ideal, httpcache.Chrome} {
+		var times [2][]int64
+		for i, decide := range []func(simulation.Decided) error{nil, func(simulation.Decided) error { return nil }} {
+			panel := simulation.NewPanel(simulation.FromTrace(demo(t)), simulation.Config{Browser: browser, Network: simulation.Mobile4G, Shared: true, Decide: decide})
+			err := panel.Each(t.Context(), simulation.Pass{Visit: func(c *simulation.Cache) (err error) {
+				_, times[i], err = c.RunPages(specs(t, "gdsf")[0], simulation.Size{Bytes: 2 << 20})
+				return err
+			}})
+			if err != nil {
+				t.Fatal(err)
+			}
+		}
+		if len(times[0]) == 0 || !slices.Equal(times[0], times[1]) {
+			t.Errorf("%s: the times of %d pages differ from the reference loop's", browser.Name, len(times[0]))
+		}
+	}
+}
+
 func TestThreadsChangeNoCount(t *testing.T) {
 	config := simulation.Config{Policies: policy.All(), Sizes: sizes(t, "1MiB,inf"), Browser: httpcache.Chrome, Threads: 1}
 	one := counts(run(t, demo(t), config))
