@@ -115,8 +115,8 @@ func (f *Finder) Explore(ctx context.Context, c *simulation.Cache, ran func(poli
 		}}
 		if everySize {
 			line.runAll()
-		} else if found := f.search(line, policy, gaining, guess/f.thrift(policy)); policy == 0 {
-			guess = found * f.thrift(policy)
+		} else if found := f.search(line, policy, gaining, guess/f.guessDivisor(policy)); policy == 0 {
+			guess = found * f.guessDivisor(policy)
 		}
 		if line.err == nil {
 			f.count(line, policy, gaining)
@@ -139,7 +139,7 @@ func (f *Finder) Explore(ctx context.Context, c *simulation.Cache, ran func(poli
 	return err
 }
 
-func (f *Finder) thrift(policy int) int64 {
+func (f *Finder) guessDivisor(policy int) int64 {
 	if f.question.Metric != Bytes && slices.Contains(smallFirst, f.policies[policy].Name()) {
 		return smallFirstDivisor
 	}

@@ -92,13 +92,9 @@ func (b *Browser) connection(id uint32, now, at int64, isSecure bool) *int64 {
 		b.hosts = map[uint32]*host{}
 	}
 	h, ready := b.hosts[id], int64(0)
-	isNew := h == nil
-	if isNew {
-		h = new(host)
+	if h == nil || now-h.lastAsked > keepAlive {
+		h, ready = new(host), at+b.RoundTrip
 		b.hosts[id] = h
-	}
-	if isNew || now-h.lastAsked > keepAlive {
-		h.load, ready = 0, at+b.RoundTrip
 		if isSecure {
 			ready += b.RoundTrip
 		}

@@ -9,8 +9,8 @@ import (
 // which TestShortCutsChangeNoCount holds equal to it. It reports whether the loop reads what
 // the unlimited cache's run leaves in the stream. That cache's own spec is nil.
 func (c *cellRun) chooseLoop(spec *policy.Spec) (needsUnlimited bool) {
-	onlyTotals := c.byUser == nil && c.decisions == nil
-	plain := onlyTotals && c.outcomes == nil && c.Plain() // any held copy answers
+	mayCutShort := c.byUser == nil && c.decisions == nil
+	plain := mayCutShort && c.outcomes == nil && c.Plain() // any held copy answers
 	bare := plain && c.needs == 0 && c.Actions == nil && c.waits == nil
 	c.statsSoFar = c.store.Stats
 	switch store := c.store.(type) {
@@ -31,7 +31,7 @@ func (c *cellRun) chooseLoop(spec *policy.Spec) (needsUnlimited bool) {
 			c.loop = func(from, to int) { c.servePlain(store, from, to) }
 			return true
 		}
-		if onlyTotals && !c.Plain() && !spec.Resizes() {
+		if mayCutShort && !c.Plain() && !spec.Resizes() {
 			c.loop, c.session = func(from, to int) { c.serveForetold(store, from, to) }, c.NewSession(store)
 			c.foretold = true
 			return true

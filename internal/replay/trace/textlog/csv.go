@@ -83,12 +83,12 @@ func (t *Table) parseCells(cells [][]byte, row *Row, scratch *Scratch) (verdict 
 	for len(cells) > t.width && len(cells[len(cells)-1]) == 0 {
 		cells = cells[:len(cells)-1]
 	}
-	row.Object, row.User = t.cell(cells, roleObject), withoutPort(t.cell(cells, roleUser))
+	row.Object, row.User = t.cell(cells, roleObject), t.cell(cells, roleUser)
 	if len(cells) > t.width || len(cells) < t.needed && t.delimiter != '\t' || len(row.Object) == 0 {
 		return Broken, nil
 	}
 	var ok bool
-	row.Size, ok, err = t.parseSize(t.cell(cells, roleSize), scratch)
+	row.Size, ok, err = parseSize(t.sizeWithUnit(cells, scratch), t.delimiter)
 	if !ok {
 		return Broken, err
 	}
@@ -104,11 +104,13 @@ func (t *Table) parseCells(cells [][]byte, row *Row, scratch *Scratch) (verdict 
 	if verdict != Request {
 		return verdict, nil
 	}
-	if t.vendor != anyone {
+	if t.vendor == anyone {
+		row.User = withoutPort(row.User)
+	} else {
 		verdict = t.asLogged(cells, row)
-		if verdict != Request {
-			return verdict, nil
-		}
+	}
+	if verdict != Request {
+		return verdict, nil
 	}
 	if query := t.optional(cells, roleQuery); query != nil && (t.vendor == anyone || bytes.IndexByte(row.Object, '?') < 0) {
 		row.Object = scratch.join(row.Object, []byte("?"), bytes.TrimPrefix(query, []byte("?")))
@@ -118,11 +120,13 @@ func (t *Table) parseCells(cells [][]byte, row *Row, scratch *Scratch) (verdict 
 	return Request, nil
 }
 
-func (t *Table) parseSize(cell []byte, scratch *Scratch) (size int64, ok bool, err error) {
+// sizeWithUnit gives a bare number the unit in its column's name.
+func (t *Table) sizeWithUnit(cells [][]byte, scratch *Scratch) []byte {
+	cell := t.cell(cells, roleSize)
 	if t.sizeUnit != nil && len(cell) > 0 && isDigit(cell[0]) && isDigit(cell[len(cell)-1]) {
-		cell = scratch.join(cell, t.sizeUnit)
+		return scratch.join(cell, t.sizeUnit)
 	}
-	return parseSize(cell, t.delimiter)
+	return cell
 }
 
 // asLogged reads a row as one of a server's log.

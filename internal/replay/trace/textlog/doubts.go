@@ -75,11 +75,11 @@ func (t *Table) warnOfRivals() {
 }
 
 // warnOfAddresses finds the clients by their values, where no name has told of them.
-func (t *Table) warnOfAddresses(rows []byte) {
+func (t *Table) warnOfAddresses(glimpses func() []glimpse) {
 	if _, isChosen := t.columns.chosen[roleUser]; isChosen || t.layout[roleUser] >= 0 {
 		return
 	}
-	for column, g := range t.glimpses(rows) {
+	for column, g := range glimpses() {
 		if g.holdsClients() && !slices.Contains(t.layout[:], column) {
 			t.warnOfIgnored(column, roleUser)
 			return
@@ -132,11 +132,11 @@ func (g *glimpse) add(cell []byte) {
 func (g glimpse) holdsURLs() bool { return g.count > 0 && 10*g.urls >= 9*g.count }
 
 // preferURLs keeps a row's own number or code from being taken for its object.
-func (t *Table) preferURLs(rows []byte) {
+func (t *Table) preferURLs(glimpses func() []glimpse) {
 	if t.GuessedObject() == "" {
 		return
 	}
-	seen := t.glimpses(rows)
+	seen := glimpses()
 	guess := seen[t.layout[roleObject]]
 	for column, g := range seen {
 		if guess.urls == 0 && len(guess.values) == guess.count && g.holdsURLs() && !slices.Contains(t.layout[:], column) && !strings.Contains(plainName(t.header[column]), "refer") {

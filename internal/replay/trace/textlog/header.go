@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"sync"
 
 	"pocketcache/internal/replay/trace/timestamp"
 )
@@ -244,7 +245,8 @@ func (t *Table) isHeader(record []byte) bool {
 // sample learns from the first rows what the header does not say.
 func (t *Table) sample(rows []byte) {
 	var scratch Scratch
-	t.preferURLs(rows)
+	glimpses := sync.OnceValue(func() []glimpse { return t.glimpses(rows) })
+	t.preferURLs(glimpses)
 	for _, r := range []role{roleObject, roleSize, roleTime, roleDate} {
 		t.needed = max(t.needed, t.layout[r]+1)
 	}
@@ -255,7 +257,7 @@ func (t *Table) sample(rows []byte) {
 			t.warn("The field %q %s.", size, t.vendor.note)
 		}
 	}
-	t.warnOfAddresses(rows)
+	t.warnOfAddresses(glimpses)
 	if t.keys != nil {
 		t.keys.keepOnly(t.layout[:])
 	}

@@ -2,24 +2,25 @@ package textlog
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/go-json-experiment/json/jsontext"
 )
 
 // JSON lines have no header that could change. A server that was set anew shows in lines that lack one of these.
-var tellingRoles = [...]role{roleObject, roleSize, roleTime, roleUser, roleHost, roleStatus}
+var tellingRoles = []role{roleObject, roleSize, roleTime, roleUser, roleHost, roleStatus}
 
 // renamed returns the table of a request that has other names for fields that t looks for, or nil.
 func (t *Table) renamed(record []byte, cells [][]byte, scratch *Scratch) *Table {
-	for _, r := range tellingRoles {
-		if t.layout[r] < 0 || t.cell(cells, r) != nil {
-			continue
-		}
-		if own := t.tableOfLine(record, scratch); own == nil || own.layout[r] >= 0 {
-			return own
-		}
+	lacks := func(r role) bool { return t.layout[r] >= 0 && t.cell(cells, r) == nil }
+	if !slices.ContainsFunc(tellingRoles, lacks) {
+		return nil
 	}
-	return nil
+	own := t.tableOfLine(record, scratch)
+	if own == nil || !slices.ContainsFunc(tellingRoles, func(r role) bool { return lacks(r) && own.layout[r] >= 0 }) {
+		return nil
+	}
+	return own
 }
 
 // tableOfLine makes one table for all lines with the same names. It is nil for a program's message, even about a file and its size.
