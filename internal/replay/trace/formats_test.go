@@ -122,6 +122,11 @@ func TestFieldsOfJSONThatAreRenamedAreFollowed(t *testing.T) {
 	}
 }
 
+func TestOnlyAPortIsDroppedFromAUser(t *testing.T) {
+	tr := loadText(t, Options{}, "user,url,size\n192.0.2.1:a1,/a,5\n192.0.2.1:b1,/a,5\n192.0.2.1:80,/a,5\n[::1]:80,/a,5\n::1:80,/a,5\n")
+	want(t, "users", tr.Users, []string{"192.0.2.1:a1", "192.0.2.1:b1", "192.0.2.1", "::1", "::1:80"})
+}
+
 func TestAUnitInTheSizesNameCounts(t *testing.T) {
 	for name, size := range map[string]int64{"size_kb": 12_000, "Size (KiB)": 12 << 10, "sizeMB": 12e6, "out [kB]": 12_000, "thumb": 12} {
 		want(t, name, loadText(t, Options{Columns: "size=" + name}, "url,"+name+"\n/a,12\n/b,7 B\n").ObjectSize, []int64{size, 7})

@@ -63,8 +63,12 @@ func bareClient(word []byte) []byte {
 
 // withoutPort keeps each connection from counting as another client.
 func withoutPort(word []byte) []byte {
-	if colon := bytes.LastIndexByte(word, ':'); colon >= 0 && !isAddress(word) && isAddress(bytes.Trim(word[:colon], "[]")) {
-		return bytes.Trim(word[:colon], "[]")
+	if bytes.IndexByte(word, ':') < 0 { // as for nearly every row
+		return word
+	}
+	address, hasPort := bytes.CutSuffix(bytes.TrimRight(word, "0123456789"), []byte(":"))
+	if hasPort && !isAddress(word) && isAddress(bytes.Trim(address, "[]")) {
+		return bytes.Trim(address, "[]")
 	}
 	return word
 }
