@@ -53,6 +53,7 @@ func TestSizesSourcesAndHeaders(t *testing.T) {
 		chunked     = siteA + "/chunked.js?size=7500&chunked" + lasting
 		oneChunk    = siteA + "/one.js?size=900&gzip&chunked" + lasting
 		manyChunks  = siteA + "/many.js?size=90000&gzip&chunked" + lasting
+		afterLoad   = siteA + "/late.js?size=900&gzip&chunked"
 		revalidated = siteA + "/etag.js?size=800" + validated
 		stale       = siteA + "/swr.js?size=70&h=Cache-Control:max-age=1,stale-while-revalidate=600&h=Age:5"
 		varied      = siteA + "/vary?size=10&h=Vary:X-Kind&h=Cache-Control:no-store"
@@ -70,10 +71,12 @@ func TestSizesSourcesAndHeaders(t *testing.T) {
 	began := time.Now()
 	p := v.record()
 	tab := p.open(siteA + "/page.html#fragment")
+	// The reload's 304 has no timing entry, and takes its size from this page's. A compressed body has those read once all are there.
+	v.fetch(tab, afterLoad)
 	// A page that is left at once takes its timing entries with it, and its sizes are then not exact.
 	p.waitFor("the first load", func() bool {
 		stored := v.recording()
-		return !slices.ContainsFunc([]string{zipped, chunked, oneChunk, manyChunks}, func(url string) bool { return len(stored.of(url)) == 0 })
+		return !slices.ContainsFunc([]string{zipped, chunked, oneChunk, manyChunks, afterLoad}, func(url string) bool { return len(stored.of(url)) == 0 })
 	})
 	must(t, tab.Do(v.patience(), chromedp.Reload()))
 	p.waitFor("the reload", func() bool { return len(v.recording().of(revalidated)) == 2 })
