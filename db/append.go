@@ -31,7 +31,7 @@ func (w *Writer) openToAppend() (h header, err error) {
 	if !haveCgo {
 		return h, errNoCgo
 	}
-	err = checkMagic(w.path)
+	err = checkFile(w.path)
 	if errors.Is(err, fs.ErrNotExist) {
 		err = createEmpty(w.path)
 	}

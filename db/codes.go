@@ -97,11 +97,12 @@ const (
 	OpaqueSite                          // the page or frame has no site, as in a sandbox
 	BackgroundRefresh                   // the browser's own stale-while-revalidate request
 	SizeEstimated                       // BodyBytes may be off by more than 2%
+	CertificateError                    // the server had a bad certificate, and the browser went on
 )
 
 var flagNames = []string{
 	"failed", "https", "query", "cgi", "main-frame", "subframe", "cross-site", "reload", "history", "opaque-site",
-	"background-refresh", "size-estimated",
+	"background-refresh", "size-estimated", "certificate-error",
 }
 
 func (f Flags) String() string { return bitNames(flagNames, uint64(f)) }

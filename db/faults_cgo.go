@@ -18,7 +18,9 @@ func explain(err error) error {
 		return err
 	}
 	switch fault.Code {
-	case sqlite3.ErrCorrupt, sqlite3.ErrNotADB, sqlite3.ErrError:
+	case sqlite3.ErrNotADB:
+		return errForeign
+	case sqlite3.ErrCorrupt, sqlite3.ErrError:
 		return damaged(err)
 	case sqlite3.ErrBusy, sqlite3.ErrLocked:
 		return fmt.Errorf("%w: close the other program that is using it", err)

@@ -6,12 +6,13 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"net/url"
 	"os"
 	"path/filepath"
 	"strings"
+
+	"pocketcache/internal/sqlitefile"
 
 	_ "github.com/mattn/go-sqlite3" // the driver
 )
@@ -23,7 +24,7 @@ func IsSQLite(start []byte) bool { return bytes.HasPrefix(start, []byte(sqliteMa
 
 var (
 	errEmpty   = errors.New("the file is empty: record into it with 'capture record', or name another")
-	errForeign = errors.New("not a pocketcache recording: name a file that 'capture' or 'replay convert' wrote")
+	errForeign = errors.New("not a pocketcache recording, or one whose start is damaged: name a file that 'capture' or 'replay convert' wrote")
 	errNoCgo   = errors.New("this build can't open recordings, because SQLite needs cgo: install a C compiler and build again with CGO_ENABLED=1")
 )
 
@@ -42,20 +43,19 @@ func named(path string, err error) error {
 	return fmt.Errorf("%s: %w", path, explain(err))
 }
 
-// checkMagic must come before SQLite opens the file: closing any descriptor drops the process's locks on it.
-func checkMagic(path string) error {
-	file, err := os.Open(path)
-	if err != nil {
+// checkFile catches what SQLite would take for an empty database, or wait for. It does not open the file.
+func checkFile(path string) error {
+	const smallestPage = 512
+	switch file, err := os.Stat(path); {
+	case err != nil:
 		return err
-	}
-	defer file.Close()
-	start := make([]byte, len(sqliteMagic))
-	switch _, err := io.ReadFull(file, start); {
-	case errors.Is(err, io.EOF):
+	case file.IsDir():
+		return errors.New("it is a directory: name a file")
+	case !file.Mode().IsRegular():
+		return errForeign
+	case file.Size() == 0:
 		return errEmpty
-	case err != nil && !errors.Is(err, io.ErrUnexpectedEOF):
-		return err
-	case !IsSQLite(start):
+	case file.Size() < smallestPage:
 		return errForeign
 	}
 	return nil
@@ -65,6 +65,7 @@ func checkMagic(path string) error {
 type connection struct {
 	pool *sql.DB
 	*sql.Conn
+	disconnect func()
 }
 
 func connect(path, parameters string) (*connection, error) {
@@ -75,19 +76,28 @@ func connect(path, parameters string) (*connection, error) {
 	if err != nil {
 		return nil, err
 	}
+	file, err := os.Stat(path)
+	if err != nil {
+		return nil, err
+	}
 	uri := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(absolute), "/"), RawQuery: parameters + "&_mutex=no"}
 	pool, err := sql.Open("sqlite3", uri.String())
 	if err != nil {
 		return nil, err
 	}
+	disconnect := sqlitefile.Connect(file)
 	conn, err := pool.Conn(context.Background())
 	if err != nil {
+		disconnect()
 		return nil, errors.Join(err, pool.Close())
 	}
-	return &connection{pool, conn}, nil
+	return &connection{pool, conn, disconnect}, nil
 }
 
-func (c *connection) close() error { return errors.Join(c.Close(), c.pool.Close()) }
+func (c *connection) close() error {
+	defer c.disconnect()
+	return errors.Join(c.Close(), c.pool.Close())
+}
 
 func (c *connection) exec(query string, args ...any) error {
 	_, err := c.ExecContext(context.Background(), query, args...)

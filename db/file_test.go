@@ -11,8 +11,6 @@ import (
 	"slices"
 	"strings"
 	"testing"
-
-	"pocketcache/internal/safefile"
 )
 
 // randomise gives every field of a struct a value of its own, so that a column left out or swapped shows.
@@ -94,6 +92,33 @@ func folder(t *testing.T, dir string) map[string]string {
 	return files
 }
 
+func copyFile(t *testing.T, from, to string) {
+	content, err := os.ReadFile(from)
+	must(t, err)
+	must(t, os.WriteFile(to, content, 0o600))
+}
+
+func TestAHotJournalIsRolledBackInACopy(t *testing.T) {
+	records := sample(2000)
+	path, crashed := recordingOf(t, "v", records), filepath.Join(t.TempDir(), "crashed.db")
+	conn, err := connect(path, "mode=rw&_journal_mode=DELETE")
+	must(t, err)
+	// With so small a cache, SQLite writes to the file before the transaction ends.
+	must(t, conn.exec("PRAGMA cache_size = 1; BEGIN; UPDATE requests SET body_bytes = 1"))
+	copyFile(t, path, crashed)
+	copyFile(t, path+"-journal", crashed+"-journal")
+	defer conn.close()
+	before := folder(t, filepath.Dir(crashed))
+	for _, file := range []string{crashed, path} {
+		if _, got := readAll(t, file); !slices.Equal(got, records) {
+			t.Errorf("%s: what was never committed is read", filepath.Base(file))
+		}
+	}
+	if !maps.Equal(before, folder(t, filepath.Dir(crashed))) {
+		t.Error("reading changed the folder")
+	}
+}
+
 func TestReadingChangesNothing(t *testing.T) {
 	records := sample(50)
 	live := filepath.Join(t.TempDir(), "r.db")
@@ -110,7 +135,7 @@ func TestReadingChangesNothing(t *testing.T) {
 			dir := t.TempDir()
 			path := filepath.Join(dir, "copy.db")
 			for _, suffix := range c.suffixes {
-				must(t, safefile.Copy(c.from+suffix, path+suffix))
+				copyFile(t, c.from+suffix, path+suffix)
 			}
 			before := folder(t, dir)
 			must(t, os.Chmod(dir, mode))
@@ -226,7 +251,7 @@ func equalButForRounding(a, b Record) bool {
 // A first release's recording takes new runs, and its exports still join those made before.
 func TestFormat1IsAppendedTo(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "r.db")
-	must(t, safefile.Copy("testdata/format1-recording.db", path))
+	copyFile(t, "testdata/format1-recording.db", path)
 	info, _ := readAll(t, path)
 	w, err := Append(path, info.IDSpace, info.Traits)
 	must(t, err)
@@ -258,7 +283,7 @@ func TestFormat2StillOpens(t *testing.T) {
 func TestALogWithoutItsFileIsSpared(t *testing.T) {
 	live, path := filepath.Join(t.TempDir(), "r.db"), filepath.Join(t.TempDir(), "r.db")
 	appendRun(t, live, "v", sample(5))
-	must(t, safefile.Copy(live+"-wal", path+"-wal"))
+	copyFile(t, live+"-wal", path+"-wal")
 	before := folder(t, filepath.Dir(path))
 	_, err := Append(path, "v", Traits{})
 	if err == nil || !strings.Contains(err.Error(), "holds its latest requests") || !maps.Equal(before, folder(t, filepath.Dir(path))) {

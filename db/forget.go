@@ -25,7 +25,7 @@ func (s Selection) Holds(r *Record) bool {
 // Forget erases requests from the file and from its log, and returns how many.
 // A recorder may be writing meanwhile.
 func Forget(path string, selection Selection) (int64, error) {
-	if err := checkMagic(path); err != nil {
+	if err := checkFile(path); err != nil {
 		return 0, named(path, err)
 	}
 	conn, err := connect(path, "mode=rw&_busy_timeout=10000&_secure_delete=on")

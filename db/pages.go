@@ -6,6 +6,8 @@ import (
 	"errors"
 	"os"
 	"strings"
+
+	"pocketcache/internal/sqlitefile"
 )
 
 // SQLite takes over a microsecond to hand over a row's columns, which was most of a replay's time. So a file
@@ -70,7 +72,7 @@ func (p *pageReader) read(r *Reader) (err error) {
 	if p.file, err = os.Open(r.path); err != nil {
 		return errNotPlain
 	}
-	defer p.file.Close()
+	defer sqlitefile.Close(p.file)
 	if now, err := p.file.Stat(); err != nil || !os.SameFile(now, r.atRest) {
 		return errNotPlain
 	}

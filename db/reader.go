@@ -5,7 +5,7 @@ import (
 	"os"
 	"path/filepath"
 
-	"pocketcache/internal/safefile"
+	"pocketcache/internal/sqlitefile"
 )
 
 // atRestParameters open a file that nobody is writing, without locks.
@@ -36,28 +36,11 @@ func Open(path string) (*Reader, error) {
 	return nil, err
 }
 
-func (r *Reader) open() error {
-	if err := checkMagic(r.path); err != nil {
+func (r *Reader) open() (err error) {
+	if err := checkFile(r.path); err != nil {
 		return err
 	}
-	path, err := filepath.EvalSymlinks(r.path) // the log lies beside the real file
-	if err != nil {
-		return err
-	}
-	// A plain read-only connection would create the log and its index, or write to the index.
-	parameters := "mode=ro&readonly_shm=1"
-	if _, err := os.Stat(path + "-wal"); err != nil {
-		parameters = atRestParameters
-		if r.atRest, err = os.Stat(path); err != nil {
-			return err
-		}
-	} else if index, err := os.Stat(path + "-shm"); err != nil || index.Size() == 0 {
-		parameters = "mode=rw"
-		if path, err = r.copyWithLog(path); err != nil {
-			return err
-		}
-	}
-	if r.conn, err = connect(path, parameters); err != nil {
+	if err := r.connect(); err != nil {
 		return err
 	}
 	if err := r.conn.exec("BEGIN"); err != nil {
@@ -72,13 +55,43 @@ func (r *Reader) open() error {
 	return nil
 }
 
-// copyWithLog serves a log that has lost its index, which SQLite can only rebuild on disk.
-func (r *Reader) copyWithLog(path string) (copied string, err error) {
-	if r.scratch, err = os.MkdirTemp("", "pocketcache-"); err != nil {
-		return "", err
+// connect leaves the files as they are. A plain read-only connection would create the log and its index, or write to the index.
+func (r *Reader) connect() error {
+	path, err := filepath.EvalSymlinks(r.path) // the log lies beside the real file
+	if err != nil {
+		return err
 	}
-	copied = filepath.Join(r.scratch, "recording")
-	return copied, errors.Join(safefile.Copy(path, copied), safefile.Copy(path+"-wal", copied+"-wal"))
+	_, noLog := os.Stat(path + "-wal")
+	switch {
+	case hasContent(path + "-journal"), noLog == nil && !hasContent(path+"-shm"):
+		return r.connectToCopy()
+	case noLog == nil:
+		r.conn, err = connect(path, "mode=ro&readonly_shm=1")
+		return err
+	}
+	if r.atRest, err = os.Stat(path); err != nil {
+		return err
+	}
+	r.conn, err = connect(path, atRestParameters)
+	return err
+}
+
+func hasContent(path string) bool {
+	file, err := os.Stat(path)
+	return err == nil && file.Size() > 0
+}
+
+// connectToCopy is for what SQLite can only mend on disk: a transaction to roll back, or a log that has lost its index.
+func (r *Reader) connectToCopy() (err error) {
+	if r.scratch, err = os.MkdirTemp("", "pocketcache-"); err != nil {
+		return err
+	}
+	copied, err := sqlitefile.Copy(r.path, r.scratch)
+	if err != nil {
+		return err
+	}
+	r.conn, err = connect(copied, "mode=rw")
+	return err
 }
 
 // Close releases the file.

@@ -84,6 +84,11 @@ func TestAttachToAndroidSaysWhatIsMissing(t *testing.T) {
 	p.runs("webview_devtools_remote_71", "webview_devtools_remote_80")
 	output, _ := p.try("", "record", "--yes", "--attach", "android")
 	p.wantText(output, `["org.example.bank" "org.example.news"] with --attach android:APP`)
+	p.set("app-90", "com.chrome.beta")
+	p.runs("chrome_devtools_remote_90", "webview_devtools_remote_80")
+	output, _ = p.try("", "record", "--yes", "--attach", "android")
+	p.wantText(output, `["com.chrome.beta" "org.example.bank"]`)
+
 	p.env = []string{"PATH=" + t.TempDir()}
 	output, _ = p.try("", "record", "--yes", "--attach", "android")
 	p.wantText(output, "adb is not installed")

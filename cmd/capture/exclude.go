@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"io/fs"
 	"slices"
 
 	"github.com/urfave/cli/v2"
@@ -83,34 +84,44 @@ func exclude(c *cli.Context) error {
 
 // describeSites names each by its place, since output may be kept. The count of its requests is what shows a typo.
 func describeSites(c *cli.Context, h home.Home, sites, excluded []anon.Domain) error {
-	counts := make([]int64, len(sites))
-	if recording, err := db.Open(h.Recording()); err == nil { // there may be none yet
-		defer recording.Close()
-		err := recording.Each(func(e *db.Entry) error {
-			for i, site := range sites {
-				if site.Involves(&e.Record) {
-					counts[i]++
-				}
-			}
-			return nil
-		})
-		if err != nil {
-			return err
-		}
-	}
+	counts, unreadable := countRequests(h.Recording(), sites)
 	for i, site := range sites {
 		state, seen := "NOT excluded", "The recording has "+display.Count(counts[i], "request")+" of it."
 		if slices.Contains(excluded, site) {
 			state = "excluded"
 		}
-		if counts[i] == 0 {
+		switch {
+		case unreadable != nil:
+			seen = "The recording can't be read, and may hold requests of it."
+		case counts[i] == 0:
 			seen = "The recording has nothing of it: if it should, check the spelling."
 		}
 		if err := say(c, "Site %d of the command is %s. %s", i+1, state, seen); err != nil {
 			return err
 		}
 	}
-	return nil
+	return unreadable
+}
+
+// countRequests gives zeros if nothing has been recorded yet.
+func countRequests(path string, sites []anon.Domain) ([]int64, error) {
+	counts := make([]int64, len(sites))
+	recording, err := db.Open(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return counts, nil
+	}
+	if err != nil {
+		return counts, err
+	}
+	defer recording.Close()
+	return counts, recording.Each(func(e *db.Entry) error {
+		for i, site := range sites {
+			if site.Involves(&e.Record) {
+				counts[i]++
+			}
+		}
+		return nil
+	})
 }
 
 func parseSites(h home.Home, names []string) ([]anon.Domain, error) {

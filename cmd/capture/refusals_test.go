@@ -25,6 +25,13 @@ func TestRefusals(t *testing.T) {
 		must(v, w.Close())
 	}
 	withKey := func(v *volunteer) { write(v, "key", strings.Repeat("ab", 32)) }
+	// It stands in for a Mac's refusal. Permissions would not stop root.
+	unreadablePortFile := func(v *volunteer) {
+		v.env = []string{"HOME=" + string(v.home), "XDG_CONFIG_HOME=" + string(v.home)}
+		for _, profile := range []string{"chromium", "Library/Application Support/Chromium"} {
+			must(v, os.MkdirAll(filepath.Join(string(v.home), profile, "DevToolsActivePort"), 0o700))
+		}
+	}
 	hangsUp, err := net.Listen("tcp", "127.0.0.1:0")
 	must(t, err)
 	t.Cleanup(func() { hangsUp.Close() })
@@ -65,6 +72,8 @@ func TestRefusals(t *testing.T) {
 		{"forget what", "forget", nil, "", 2, "say what to forget"},
 		{"bad time", "forget --from monday", nil, "", 2, "not a time"},
 		{"not excluded", "exclude --remove a.example", nil, "", 1, "is not excluded"},
+		{"damaged recording to check", "exclude --check a.example", func(v *volunteer) { withKey(v); write(v, "recording.db", strings.Repeat("x", 4096)) }, "", 1, "can't be read"},
+		{"unreadable browser folder", "record --yes --attach everyday", unreadablePortFile, "", 1, "can't be read"},
 		{"nothing to show", "show", nil, "", 1, "there is no recording"},
 		{"nothing to export", "export", othersRecording, "", 1, "no requests to export"},
 		{"export over a file", "export recording.db", othersRecording, "", 1, "already exists"},

@@ -50,10 +50,19 @@ func TestCasesAreReadRight(t *testing.T) {
 		"size-changes.csv":        {1, 3, 2, 300, "2 of 3 sizes differ", ""},
 		"overlap":                 {1, 4, 0, 4000, "", "duplicate"},
 		"clock-ahead.har":         {1, 4, 3, 20_000, "9 hours ahead of", ""},
-		"clock-right.har":         {1, 4, 3, 20_000, "", ""},
-		"hsts.har":                {1, 2, 1, 2000, "", "the browser's own"},
+		"clock-right.har":         {1, 4, 3, 20_000, "fetched again", ""},
+		"hsts.har":                {1, 2, 1, 2000, "fetched again", "the browser's own"},
 		"sizes-omitted.har":       {1, 3, 2, 15_000, "unpacked", ""},
 		"cache-disabled.har":      {1, 4, 3, 4000, "cache disabled", ""},
+		"aborted-video.har":       {1, 1, 0, 4000, "", "failed request"},
+		"never-cached.har":        {1, 6, 4, 276_000, "fetched again, in full, 4 of the 4", ""},
+		"item-ranges.har":         {1, 4, 0, 24_000, "", ""},
+		"vary-cookie-removed.har": {1, 3, 0, 10_500, `"cookie", whose value is not in the file`, ""},
+		"behind-balancer.log":     {3, 5, 1, 207_000, "load balancer", ""},
+		"path-only-urls.har":      {1, 3, 0, 6000, "", ""},
+		"unpacked-bodysize.har":   {1, 2, 1, 180_000, "unpacked", ""},
+		"redirect-sizes.har":      {1, 3, 0, 50_000, "", ""},
+		"unnamed-status.csv":      {2, 3, 1, 24_000, `"code_returned" is ignored. If it names the status`, ""},
 		"hits-left-out.har":       {1, 5, 0, 8000, "leave them out", ""},
 	} {
 		got := s.readAs(casePath(t, name))
@@ -77,31 +86,40 @@ func TestCasesAreReadRight(t *testing.T) {
 
 var advisedColumns = regexp.MustCompile(`--columns (\w+=[^ ;\n]+?)(?:[;.]?(?: |\n|$))`)
 
+func TestUnknownColumnsAreShownAndNotGuessed(t *testing.T) {
+	s := newShell(t)
+	path := casePath(t, "advice-wrong-size.log")
+	message := s.messages(1, "run", path)
+	if advisedColumns.MatchString(message) || !strings.Contains(message, ` 4  "50000", "7000"`) || !strings.Contains(message, "the status") {
+		t.Error(message)
+	}
+	if r := s.readAs(path, "--columns", "status=2,time=3,size=4,user=6,object=8").Results[0]; r.Hits != 1 || r.Bytes != 207_000 {
+		t.Errorf("%+v", r)
+	}
+}
+
+func thrice(line string) string { return strings.Repeat(line+"\n", 3) }
+
 // Each file has three requests of 100 bytes for one object.
-func TestAdviceWorksWhenFollowed(t *testing.T) {
-	thrice := func(line string) string { return strings.Repeat(line+"\n", 3) }
-	for name, text := range map[string]string{
-		"unknown names":     "when,asset,code,weight\n" + thrice("1700000000,/a,200,100"),
-		"no header":         thrice("1700000000,/a,100"),
-		"words, no header":  thrice("/a 100 1700000000"),
-		"numbers":           thrice("1700000000,7,100"),
-		"times in disorder": "1700000009 7 100\n1700000001 7 100\n1700000005 7 100\n",
-		"a proxy's log": `[2025-03-01T10:00:00Z] "GET /a HTTP/2" 200 0 100 7 "tcp://10.0.0.1:80"` + "\n" +
-			`[2025-03-01T10:00:01Z] "GET /a HTTP/1.1" 200 0 100 9 "tcp://10.0.0.2:80"` + "\n" +
-			`[2025-03-01T10:00:02Z] "GET /a HTTP/3" 200 0 100 3 "tcp://10.0.0.3:80"` + "\n",
-		"JSON": thrice(`{"at": "2025-03-01T10:00:00Z", "http": {"target": "/a", "code": 200, "out": 100}}`),
+func TestChosenColumnsAreRead(t *testing.T) {
+	for _, c := range []struct{ text, shown, columns string }{
+		{"when,asset,code,weight\n" + thrice("1700000000,/a,200,100"), `4  "weight", "100"`, "time=when,object=asset,size=4"},
+		{thrice("1700000000,/a,100"), `2  "/a"`, "time=1,object=2,size=3"},
+		{thrice("/a 100 1700000000"), `2  "100"`, "object=1,size=2,time=3"},
+		{"1700000009 7 100\n1700000001 7 100\n1700000005 7 100\n", `2  "7"`, "time=1,object=2,size=3"},
+		{thrice(`[2025-03-01T10:00:00Z] "GET /a HTTP/2" 200 0 100 7 "tcp://10.0.0.1:80"`), `2  "GET /a HTTP/2"`, "time=1,object=2,size=5"},
+		{thrice(`{"at": "2025-03-01T10:00:00Z", "http": {"target": "/a", "out": 100}}`), `"http.out", "100"`, "time=at,object=http.target,size=http.out"},
 	} {
 		s := newShell(t)
-		s.write("t", text)
-		advice := advisedColumns.FindStringSubmatch(s.messages(1, "run", "t"))
-		if advice == nil {
-			t.Fatalf("%s: no advice", name)
-		}
-		if r := s.readAs("t", "--columns", advice[1]).Results[0]; r.Requests != 3 || r.Hits != 2 || r.Bytes != 300 {
-			t.Errorf("%s, with %s: %+v", name, advice[1], r)
+		s.write("t", c.text)
+		s.expect(1, c.shown, "run", "t")
+		if r := s.readAs("t", "--columns", c.columns).Results[0]; r.Requests != 3 || r.Hits != 2 || r.Bytes != 300 {
+			t.Errorf("%q: %+v", c.text, r)
 		}
 	}
+}
 
+func TestAdviceWorksWhenFollowed(t *testing.T) {
 	s := newShell(t)
 	advice := advisedColumns.FindStringSubmatch(s.messages(0, "run", casePath(t, "unknown-user-column.csv")))
 	if got := s.readAs(casePath(t, "unknown-user-column.csv"), "--columns", advice[1]); got.Users != 2 || len(got.Warnings) > 0 {
@@ -109,8 +127,9 @@ func TestAdviceWorksWhenFollowed(t *testing.T) {
 	}
 	s.write("balancer", thrice(`https 2025-03-01T10:00:00Z 192.0.2.1:281 192.0.2.9:80 200 100 "GET /a HTTP/1.1"`)+
 		thrice(`https 2025-03-01T10:00:01Z 192.0.2.2:282 192.0.2.9:80 200 100 "GET /a HTTP/1.1"`))
-	advice = advisedColumns.FindStringSubmatch(s.messages(1, "run", "balancer"))
-	if got := s.readAs("balancer", "--columns", advice[1]); got.Users != 2 || got.Results[0].Hits != 4 {
+	const chosen = "time=2,size=6,object=7"
+	advice = advisedColumns.FindStringSubmatch(s.messages(0, "run", "balancer", "--columns", chosen))
+	if got := s.readAs("balancer", "--columns", chosen+","+advice[1]); got.Users != 2 || got.Results[0].Hits != 4 {
 		t.Errorf("with %s: %+v", advice[1], got)
 	}
 	s.write("prose", "Dear reader\nthis is no trace at all\n")
@@ -124,4 +143,29 @@ func TestAdviceWorksWhenFollowed(t *testing.T) {
 			t.Errorf("%s: %+v", file, r)
 		}
 	}
+}
+
+func TestHistoriesAreReadRight(t *testing.T) {
+	for name, want := range map[string][]string{
+		"history-in-ms.sqlite": {"6 from a Firefox history"},
+		"stray-old-visit.csv":  {"20 from a CSV file", "Rows skipped: 1 (outside a person's busiest 90 days"},
+		"subframes.csv":        {"2 from a CSV file", "Rows skipped: 4 (a frame"},
+		"History.json":         {"4 from a Google Takeout history", "Rows skipped: 1 (a frame"},
+	} {
+		s := newShell(t)
+		messages := s.messages(0, "model", "--visits", casePath(t, name), "--save", "people")
+		for _, part := range want {
+			if !strings.Contains(messages, part) {
+				t.Errorf("%s: no %q in %s", name, part, messages)
+			}
+		}
+		s.run("convert", "people", "--out", "people.csv")
+		if first := strings.Split(s.read("people.csv"), "\n")[1]; !strings.HasPrefix(first, "2026-03-") {
+			t.Errorf("%s begins with %s", name, first)
+		}
+	}
+	s := newShell(t)
+	s.expect(0, "20 (after a person's first 30 days)", "model", "--visits", casePath(t, "stray-old-visit.csv"), "--days", "30", "--save", "first")
+	s.write("two.csv", "user,time,url\na,1772445600,a.example\n"+thrice("b,1772445600,a.example"))
+	s.expect(0, "3 (of people after the first 1)", "model", "--visits", "two.csv", "--people", "1", "--save", "one")
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"slices"
 
 	"github.com/urfave/cli/v2"
 	"golang.org/x/term"
@@ -72,6 +73,12 @@ func convertTraces(c *cli.Context) error {
 	return nil
 }
 
+// privateTabsNote is by whether they are kept.
+var privateTabsNote = map[bool]string{
+	false: "note: a NetLog holds private tabs too. Those that it shows to be private are left out, but a request that never asks the cache can be missed",
+	true:  "note: a NetLog holds private tabs too, and they are kept",
+}
+
 // loadToConvert checks the target first, so that a bad path fails before the work and not after.
 func loadToConvert(c *cli.Context, target convert.Target) (*trace.Trace, error) {
 	options, err := readOptions(c)
@@ -88,6 +95,9 @@ func loadToConvert(c *cli.Context, target convert.Target) (*trace.Trace, error) 
 	defer input.Close()
 	if err := target.Check(input.Files()); err != nil {
 		return nil, err
+	}
+	if slices.ContainsFunc(input.Files(), func(f trace.File) bool { return f.Format == trace.FormatNetLog }) {
+		fmt.Fprintln(os.Stderr, privateTabsNote[options.KeepPrivate])
 	}
 	return input.LoadAll(c.Context)
 }

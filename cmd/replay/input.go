@@ -25,6 +25,8 @@ func inputFlags() []cli.Flag {
 			Usage: "drop what the recorded browser's own cache served"},
 		&cli.BoolFlag{Name: "cacheable-only", Category: inputCategory, DisableDefaultText: true,
 			Usage: "drop queries, \"cgi\" and uncacheable statuses"},
+		&cli.BoolFlag{Name: "keep-private", Category: inputCategory, DisableDefaultText: true,
+			Usage: "keep a NetLog's private tabs, which is all that a scripted browser may have"},
 		threadsFlag(),
 	}
 }
@@ -52,7 +54,7 @@ func readOptions(c *cli.Context) (trace.Options, error) {
 	}
 	options := trace.Options{
 		Format: c.String("format"), Columns: c.String("columns"), DateOrder: c.String("date-order"),
-		SkipCached: c.Bool("skip-cached"), CacheableOnly: c.Bool("cacheable-only"), Threads: threads,
+		SkipCached: c.Bool("skip-cached"), CacheableOnly: c.Bool("cacheable-only"), KeepPrivate: c.Bool("keep-private"), Threads: threads,
 	}
 	return options, command.Usage(options.Check())
 }

@@ -92,7 +92,7 @@ func (e *job) on(open func() (source *simulation.Source, release func(), err err
 	if err != nil {
 		return err
 	}
-	for _, flag := range []string{"html", "decisions"} { // whatever flags it took to read the inputs
+	for _, flag := range outputFlags { // whatever flags it took to read the inputs
 		if trace.AmongFiles(e.c.String(flag), e.inputs) {
 			return overwriting(e.c.String(flag))
 		}

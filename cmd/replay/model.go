@@ -87,7 +87,7 @@ func runModel(c *cli.Context) error {
 		m.People = model.MostPeople
 	}
 	if c.IsSet("visits") && !c.IsSet("days") {
-		m.Days = model.DefaultHistoryDays
+		m.Days = model.BusiestDays
 	}
 	if e.inputs, err = experiment.LoadModel(c.Context, m, c.StringSlice("pages"), c.String("visits"), e.options); err != nil {
 		return err
@@ -113,8 +113,10 @@ func (e *job) onModel(m *model.Model) error {
 			return source, func() {}, err
 		})
 	}
-	if e.c.IsSet("html") {
-		return command.Usage(errors.New("--save replays nothing, so it can't go with --html: run 'replay budget DIR --html FILE' afterwards"))
+	for _, flag := range outputFlags {
+		if e.c.IsSet(flag) {
+			return command.Usage(fmt.Errorf("--save replays nothing, so it can't go with --%s: give that to 'replay run DIR' afterwards", flag))
+		}
 	}
 	if err := m.Save(e.c.Context, dir, e.request.Threads); err != nil {
 		return err

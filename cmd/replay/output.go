@@ -11,6 +11,9 @@ import (
 	"pocketcache/internal/safefile"
 )
 
+// outputFlags name the files that a replay writes.
+var outputFlags = []string{"html", "decisions"}
+
 // An output is a file that takes its name only when it is complete. A nil one does nothing.
 type output struct {
 	*os.File
@@ -25,6 +28,9 @@ func createOutput(c *cli.Context, flag string) (*output, error) {
 		return nil, nil
 	}
 	if existing, err := os.Stat(path); err == nil {
+		if stdout, _ := os.Stdout.Stat(); os.SameFile(existing, stdout) {
+			return &output{File: os.Stdout}, nil // replacing it would lose what is printed
+		}
 		if !existing.Mode().IsRegular() {
 			file, err := os.OpenFile(path, os.O_WRONLY, 0)
 			return &output{File: file}, err

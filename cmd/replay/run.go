@@ -4,7 +4,6 @@ import (
 	"errors"
 	"io"
 	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 
@@ -14,6 +13,7 @@ import (
 	"pocketcache/internal/replay/experiment"
 	"pocketcache/internal/replay/report"
 	"pocketcache/internal/replay/simulation"
+	"pocketcache/internal/safefile"
 )
 
 var runFormats = formats{"table": report.RunTable, "json": report.RunJSON, "csv": report.RunCSV}
@@ -62,7 +62,7 @@ func newRun(c *cli.Context) *job {
 	case e.err != nil || decisions == "":
 	case len(r.Policies) != 1 || len(r.Sizes) != 1:
 		e.err = command.Usage(errors.New("--decisions takes one policy and one size, as in --policy lru --size 1MiB"))
-	case filepath.Clean(decisions) == filepath.Clean(c.String("html")):
+	case safefile.Same(decisions, c.String("html")):
 		e.err = command.Usage(errors.New("--decisions and --html need a file each"))
 	}
 	return e

@@ -190,7 +190,7 @@ func TestUsersTextStaysTextInCSV(t *testing.T) {
 func TestJSONFieldsStay(t *testing.T) {
 	s := newShell(t)
 	s.write("t.csv", smallTrace+strings.Repeat("/a,100\n", 5))
-	const head = "columns estimated inputs lost not_counted records requests settings skipped synthetic users version warnings "
+	const head = "columns estimated inputs lost not_counted records refetched requests settings skipped synthetic users version warnings "
 	for line, want := range map[string]string{
 		"run t.csv --per-user": head + "per_user results unlimited",
 		"inspect t.csv": head + "bytes days distinct_bytes first_skipped hosts objects one_timers pages pages_to_yesterdays_host " +

@@ -109,7 +109,9 @@ func readResponseField(c *db.Caching, name, value string) {
 	case "content-range":
 		span, total, _ := strings.Cut(strings.TrimLeft(strings.TrimPrefix(strings.ToLower(value), "bytes"), " ="), "/")
 		c.RangeStart, c.RangeEnd = parseRange(span)
-		c.RangeTotal = wholeNumber(total)
+		if c.RangeStart != db.Unknown || span == "*" {
+			c.RangeTotal = wholeNumber(total)
+		}
 	}
 }
 
@@ -132,10 +134,11 @@ func readExpires(c *db.Caching, value string) {
 	}
 }
 
+// parseRange gives [db.Unknown] for another unit than bytes, and for several ranges.
 func parseRange(span string) (first, last int64) {
 	from, to, _ := strings.Cut(span, "-")
 	first = wholeNumber(from)
-	if first == db.Unknown {
+	if first == db.Unknown || strings.Contains(to, ",") {
 		return db.Unknown, db.Unknown
 	}
 	return first, wholeNumber(to)

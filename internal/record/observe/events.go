@@ -55,6 +55,7 @@ type response struct {
 	FromPrefetchCache bool       `json:"fromPrefetchCache"`
 	WireBytes         float64    `json:"encodedDataLength"` // so far
 	Protocol          string     `json:"protocol"`
+	Security          string     `json:"securityState"`
 	Timing            *timing    `json:"timing"`
 }
 

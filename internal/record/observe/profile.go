@@ -18,7 +18,8 @@ import (
 var ErrUnknownProfile = errors.New("nothing is recorded, since this browser does not say which of its tabs are private, " +
 	"and can't open an ordinary one to compare them with: update it")
 
-// OwnProfile tells the profile's ordinary windows from private ones.
+// OwnProfile tells the profile's ordinary windows from private ones. It is "" for a WebView that
+// does not say, since that opens no tab of ours, and an app may keep private tabs in any of its profiles.
 func OwnProfile(ctx context.Context, client *chromium.Client, version chromium.Version) (cdp.BrowserContextID, error) {
 	contexts, err := chromium.Call[target.GetBrowserContextsResult](ctx, client, "", cdproto.CommandTargetGetBrowserContexts, nil)
 	if err == nil && contexts.DefaultBrowserContextID != "" {
@@ -33,14 +34,19 @@ func OwnProfile(ctx context.Context, client *chromium.Client, version chromium.V
 	if err != nil {
 		return "", err
 	}
-	// A WebView opens no tab, and has no private ones.
-	isWebView := strings.Contains(version.UserAgent, "; wv)")
-	at := slices.IndexFunc(open, func(info *target.Info) bool { return info.TargetID == probe || probeErr != nil && isWebView })
-	if at < 0 || open[at].BrowserContextID == "" {
-		return "", ErrUnknownProfile
+	at := slices.IndexFunc(open, func(info *target.Info) bool { return info.TargetID == probe })
+	switch {
+	case at >= 0 && open[at].BrowserContextID != "":
+		return open[at].BrowserContextID, nil
+	case strings.Contains(version.UserAgent, "; wv)"):
+		return "", nil
 	}
-	return open[at].BrowserContextID, nil
+	return "", ErrUnknownProfile
 }
+
+// unprovenProfile is told whenever [OwnProfile] is "".
+const unprovenProfile = "This WebView does not say which of its profiles is the default. That of its first page is recorded, " +
+	"even if the app uses it for private tabs. If that page is private, stop now, and use 'capture forget'."
 
 // isForeign takes a target that names no profile for that of its parent, and in doubt for a private one.
 func (o *Observer) isForeign(parent *session, info *target.Info) bool {

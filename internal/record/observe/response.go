@@ -24,6 +24,9 @@ func (o *Observer) readResponse(r *request, h *hop, from *response, hasWire bool
 	h.internal = from.Status == http.StatusTemporaryRedirect && from.Headers.get("Non-Authoritative-Reason") != ""
 	h.Validator = o.hasher.Validator(headers.Validator(list))
 	h.addResponseCaching(headers.Caching(nil, list))
+	if h.Flags&db.HTTPS != 0 && strings.HasPrefix(from.Security, "insecure") {
+		h.Flags |= db.CertificateError
+	}
 	if h.StaleWhileRevalidate > 0 {
 		o.refreshable.put(h.URL, true)
 	}

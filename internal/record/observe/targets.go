@@ -1,6 +1,7 @@
 package observe
 
 import (
+	"cmp"
 	"context"
 	"strings"
 
@@ -80,6 +81,9 @@ func (o *Observer) Start(ctx context.Context, client *chromium.Client, setup Set
 	if err != nil {
 		return err
 	}
+	if own == "" {
+		o.sink.Tell(unprovenProfile)
+	}
 	o.begin(client, own, setup)
 	return client.Do(ctx, "", cdproto.CommandTargetSetAutoAttach, attachToBrowser)
 }
@@ -97,6 +101,7 @@ func (o *Observer) attached(parent *session, event *target.EventAttachedToTarget
 		o.Unreadable()
 		return
 	}
+	o.ownContext = cmp.Or(o.ownContext, info.BrowserContextID) // see unprovenProfile
 	s := &session{id: event.SessionID, target: info.TargetID, kind: info.Type, parent: parent}
 	resume := func() { o.client.Send(s.id, cdproto.CommandRuntimeRunIfWaitingForDebugger, nil, nil) }
 	switch {

@@ -105,7 +105,8 @@ func (p *phone) findDevice(ctx context.Context) error {
 	return nil
 }
 
-var devToolsSocket = regexp.MustCompile(`(?m)@(chrome_devtools_remote|webview_devtools_remote_(\d+))\s*$`)
+// devToolsSocket ends in the id of its process, except that Chrome adds that only if the plain name is taken.
+var devToolsSocket = regexp.MustCompile(`(?m)@((?:chrome|webview)_devtools_remote(?:_(\d+))?)\s*$`)
 
 func (p *phone) findSocket(ctx context.Context) (string, error) {
 	list, err := adb(ctx, "-s", p.serial, "shell", "cat", "/proc/net/unix")
@@ -114,7 +115,10 @@ func (p *phone) findSocket(ctx context.Context) (string, error) {
 	}
 	sockets := map[string]string{} // by app
 	for _, match := range devToolsSocket.FindAllStringSubmatch(list, -1) {
-		sockets[p.appOf(ctx, match[2])] = match[1]
+		// If Chrome has a socket with its id, the plain one is another browser's.
+		if app := p.appOf(ctx, match[2]); match[2] != "" || sockets[app] == "" {
+			sockets[app] = match[1]
+		}
 	}
 	apps := slices.Sorted(maps.Keys(sockets))
 	switch {

@@ -3,6 +3,8 @@ package reach
 import (
 	"context"
 	"errors"
+	"fmt"
+	"io/fs"
 	"net"
 	"net/url"
 	"os"
@@ -13,10 +15,22 @@ import (
 
 var errNotOffered = errors.New("no everyday browser offers remote debugging")
 
+// errKeptOut is how recent versions of macOS answer a look into another program's folder.
+var errKeptOut = errors.New("this computer does not let the recorder look into your browser's folder, where it says how to reach it. " +
+	"On a Mac, turn on this program, or its terminal, under System Settings, Privacy & Security, Full Disk Access, and start it again. " +
+	"Or record in a separate browser window")
+
 // findEveryday returns the first browser that listens where its profile says. A browser that was killed leaves that file behind.
 func findEveryday(ctx context.Context) (*url.URL, error) {
+	failure := errNotOffered
 	for _, profile := range everydayProfiles() {
-		text, _ := os.ReadFile(filepath.Join(profile, "DevToolsActivePort")) // most are not there
+		text, err := os.ReadFile(filepath.Join(profile, "DevToolsActivePort"))
+		switch {
+		case errors.Is(err, fs.ErrPermission):
+			failure = fmt.Errorf("%w (%w)", errKeptOut, err)
+		case err != nil && !errors.Is(err, fs.ErrNotExist):
+			failure = fmt.Errorf("the file in which your browser says how to reach it can't be read: %w", err)
+		}
 		port, _, whole := strings.Cut(string(text), "\n")
 		if !whole {
 			continue
@@ -26,7 +40,7 @@ func findEveryday(ctx context.Context) (*url.URL, error) {
 			return &url.URL{Scheme: "http", Host: address}, probe.Close()
 		}
 	}
-	return nil, errNotOffered
+	return nil, failure
 }
 
 func everydayProfiles() (profiles []string) {

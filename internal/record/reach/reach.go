@@ -73,7 +73,7 @@ func (b *Browser) Reconnect(ctx context.Context, handler chromium.Handler) (*chr
 		case ctx.Err() != nil:
 		case errors.Is(err, errDeclined):
 			b.tell("Not recording: the browser's question was declined. It is asked again when the browser next starts.")
-		case b.phone != nil:
+		case b.phone != nil, b.everyday && !errors.Is(err, errNotOffered):
 			b.tell("Not recording: " + err.Error() + ".")
 		}
 	}

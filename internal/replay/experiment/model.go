@@ -1,6 +1,7 @@
 package experiment
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -29,7 +30,7 @@ func LoadModel(ctx context.Context, m *model.Model, pages []string, visits strin
 	if m.Histories, err = model.ReadHistories(ctx, visits, m.People, m.Days, m.Pages, options); err != nil {
 		return nil, fmt.Errorf("--visits: %w", err)
 	}
-	m.People = m.Histories.People()
+	m.People, m.Days = m.Histories.People(), cmp.Or(m.Days, model.DefaultHistoryDays)
 	file := trace.File{Name: trace.Printable(visits), Path: visits, Format: "visits"}
 	if info, err := os.Stat(visits); err == nil {
 		file.Bytes = info.Size()

@@ -62,6 +62,7 @@ func (p *Profile) mayStore(r *response, x *trace.Exchange, statesLifetime bool) 
 	case d&db.NoStore != 0,
 		d&db.RequestNoStore != 0 && p.has(requestNoStoreSkipsWrite),
 		d&db.VaryStar != 0 && p.has(refusesVaryStar),
+		x.Flags&db.CertificateError != 0 && p.has(refusesBadCertificates),
 		x.Type == db.TypeMedia && p.has(refusesMedia),
 		r.partial && p.ranges&storesPieces == 0,
 		r.status == 206 && p.ranges&piecesNeedValidator != 0 && (!strongValidator || d&db.NoRanges != 0):

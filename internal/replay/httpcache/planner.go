@@ -115,7 +115,7 @@ func (p *planner) addRequest(row int, action Action) {
 	isRead := facts.Method == db.MethodGet || facts.Method == db.MethodUnknown
 	isOpaque := x.Flags&db.OpaqueSite != 0 && p.profile.partition == byTopAndFrameSite
 	declines := x.Directives&db.RequestPrecondition != 0 || x.Directives&db.RequestNoStore != 0 && p.profile.has(requestNoStoreBypasses)
-	if action == Lookup && (!isRead || isOpaque || declines) {
+	if action == Lookup && (!isRead || isOpaque || declines || isUnknownRange(x, facts)) {
 		action, more.removes = Bypass, p.invalidated(whole, x, facts)
 	}
 	r := responseAt(p.trace, row, x)

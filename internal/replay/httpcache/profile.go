@@ -68,6 +68,7 @@ const (
 	publicStatesLifetime // enough to store the statuses in storedIfSaid
 	invalidatesOnOptions
 	keepsEntriesOpen
+	refusesBadCertificates
 )
 
 type partition uint8
@@ -113,7 +114,7 @@ var Ideal = &Profile{Name: "ideal", Policy: "lru", largestEntry: func(capacity i
 var Chrome = &Profile{
 	Name: "chrome", Policy: "chrome", DefaultSize: 410 * mib, Setting: chromeSetting,
 	habits: servesWhileRevalidating | skipsValidationInHistory | touchedByMemoryCache | revalidatesOnVaryMismatch |
-		obeysRequestPragma | addsRoundTripToAge,
+		obeysRequestPragma | addsRoundTripToAge | refusesBadCertificates,
 	partition: byTopAndFrameSite,
 	ranges:    storesPieces | answersFromCopy | piecesNeedValidator,
 	heuristic: []uint16{200, 203, 206}, heuristicCap: forever,

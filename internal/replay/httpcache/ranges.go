@@ -8,6 +8,11 @@ import (
 // piecesSearched bounds the search for a piece that covers a range, as a video has thousands.
 const piecesSearched = 16
 
+// isUnknownRange reports whether a part was asked for, or sent, that is not one range of bytes. No cache can match those.
+func isUnknownRange(x *trace.Exchange, facts trace.Facts) bool {
+	return (x.Directives&db.RequestRange != 0 || facts.Status == 206) && x.RangeStart == db.Unknown
+}
+
 // rangeLength returns how much of an object a request for a range asks for.
 func rangeLength(x *trace.Exchange, objectBytes int64) int64 {
 	if x.RangeEnd != db.Unknown {

@@ -72,7 +72,7 @@ func (m *Model) aboutVisits() string {
 	if skipped != nil {
 		text += " Rows skipped: " + strings.Join(skipped, ", ") + "."
 	}
-	return text
+	return strings.Join(append([]string{text}, h.Notes...), " ")
 }
 
 func (m *Model) aboutChange() string {

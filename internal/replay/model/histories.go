@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"sort"
 	"strings"
 
 	"pocketcache/internal/headers"
@@ -16,9 +17,8 @@ import (
 type Histories struct {
 	people []*history
 
-	Format    string
-	Skipped   map[string]int64 // rows, by reason
-	Thinned   int64            // rows with only a host that came too soon after another
+	visitlog.Summary
+	Thinned   int64 // rows with only a host that came too soon after another
 	Visits    int64
 	OnOwnSite int64 // of Visits, those whose site is among the given pages
 	HostsOnly int64 // of Visits, those that name no page
@@ -32,14 +32,18 @@ type history struct {
 // hostRowGap thins rows that name only a host, as a proxy logs several for each page.
 const hostRowGap = 5 * second
 
-// ReadHistories takes the file's first people, and the first days of each. Pages may be nil.
+// BusiestDays asks for each person's [DefaultHistoryDays] days in a row that have the most visits.
+const BusiestDays = 0
+
+// ReadHistories takes the file's first people, and the first days of each or else their [BusiestDays]. Pages may be nil.
 func ReadHistories(ctx context.Context, path string, people, days int, pages *Pages, options trace.Options) (*Histories, error) {
 	r := historyReader{pages: pages, most: people, byUser: map[string]*[]row{}, numbers: map[string]id{}}
 	summary, err := visitlog.Read(ctx, path, options, r.add)
 	if err != nil {
 		return nil, err
 	}
-	h := &Histories{Format: summary.Format, Skipped: summary.Skipped}
+	h := &Histories{Summary: summary}
+	h.skip(fmt.Sprint("of people after the first ", people), r.ofOthers)
 	for _, rows := range r.people {
 		h.add(*rows, days)
 	}
@@ -58,11 +62,12 @@ type row struct {
 }
 
 type historyReader struct {
-	pages   *Pages
-	most    int
-	people  []*[]row
-	byUser  map[string]*[]row
-	numbers map[string]id
+	pages    *Pages
+	most     int
+	ofOthers int // rows of people past the most
+	people   []*[]row
+	byUser   map[string]*[]row
+	numbers  map[string]id
 }
 
 func (r *historyReader) number(kind, name string) id {
@@ -77,6 +82,7 @@ func (r *historyReader) number(kind, name string) id {
 func (r *historyReader) add(v visitlog.Visit) {
 	rows := r.byUser[v.User]
 	if rows == nil && len(r.people) == r.most {
+		r.ofOthers++
 		return
 	}
 	if rows == nil {
@@ -101,13 +107,34 @@ func isFrontPage(url string) bool {
 	return headers.Host(url) != "" && path == ""
 }
 
+func (h *Histories) skip(reason string, rows int) {
+	if rows > 0 {
+		h.Skipped[reason] += int64(rows)
+	}
+}
+
+func firstDays(rows []row, days int) []row {
+	return rows[:sort.Search(len(rows), func(i int) bool { return rows[i].Day()-rows[0].Day() >= int64(days) })]
+}
+
+func busiestDays(rows []row) (busiest []row) {
+	for from := range rows {
+		if some := firstDays(rows[from:], DefaultHistoryDays); len(some) > len(busiest) {
+			busiest = some
+		}
+	}
+	return busiest
+}
+
 func (h *Histories) add(rows []row, days int) {
 	slices.SortStableFunc(rows, func(a, b row) int { return cmp.Compare(a.Time, b.Time) })
+	chosen, reason := firstDays(rows, days), fmt.Sprintf("after a person's first %d days", days)
+	if days == BusiestDays {
+		chosen, reason = busiestDays(rows), fmt.Sprintf("outside a person's busiest %d days; see --days", DefaultHistoryDays)
+	}
+	h.skip(reason, len(rows)-len(chosen))
 	person := new(history)
-	for _, r := range rows {
-		if r.Day()-rows[0].Day() >= int64(days) {
-			break
-		}
+	for _, r := range chosen {
 		if n := len(person.visits); r.hostOnly && n > 0 && r.Time-person.visits[n-1].Time < hostRowGap {
 			h.Thinned++
 			continue

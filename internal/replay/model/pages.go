@@ -156,7 +156,7 @@ func (c *cutter) resource(row int, began int64) Resource {
 	r.URL, r.Host = recordedID(object), recordedID(c.HostOf(row))
 	r.TopSite, r.FrameSite = recordedID(asked.TopSite), recordedID(asked.FrameSite)
 	r.Start, r.ServedBy, r.Type, r.Method = c.Time[row]-began, db.SourceNetwork, asked.Type, c.FactsOf(row).Method
-	r.Flags = asked.Flags &^ (db.Reload | db.HistoryNavigation | db.CrossSiteStart)
+	r.Flags = asked.Flags &^ (db.Reload | db.HistoryNavigation | db.CrossSiteStart | db.CertificateError)
 	if asked.Flags&db.Reload != 0 || asked.Flags&db.MainFrameDocument != 0 { // how it was loaded that time
 		r.RequestMaxAge, r.Directives = db.Unknown, r.Directives&^(db.RequestNoCache|db.RequestPragmaNoCache)
 	}

@@ -63,6 +63,7 @@ type modelJSON struct {
 	headJSON
 	Settings   settingsJSON     `json:"settings"`
 	NotCounted map[string]int64 `json:"not_counted"`
+	Refetched  int64            `json:"refetched"`
 	Model      *Modelled        `json:"model,omitempty"`
 }
 
@@ -172,7 +173,7 @@ func (s *Study) model() modelJSON {
 	if s.Zone != nil {
 		settings.TZ = s.Zone.String()
 	}
-	return modelJSON{s.head(), settings, s.NotCounted(), s.Model}
+	return modelJSON{s.head(), settings, s.NotCounted(), s.Refetched, s.Model}
 }
 
 func policyOf(spec policy.Spec) policyJSON {

@@ -39,7 +39,7 @@ type Outcome struct {
 // Counts returns the run's totals, as for a cache of the given size.
 func (o Outcome) Counts(capacity int64) Counts {
 	counts := o.run.counts
-	counts.capacities = counts.caches * capacity
+	counts.capacities = wideSum{low: uint64(counts.caches * capacity)}
 	return counts
 }
 

@@ -120,7 +120,7 @@ func (c *cellRun) finish(warm policy.Stats) error {
 	n.BytesWritten, n.Passes, n.Evictions = stats.BytesWritten-warm.BytesWritten, stats.Passes-warm.Passes, stats.Evictions-warm.Evictions
 	n.Frozen = stats.Frozen
 	if n.Requests > 0 {
-		n.caches, n.meansHeld = 1, int64(c.heldSum/float64(n.Requests))
+		n.caches, n.meansHeld = 1, wideSum{low: uint64(c.heldSum / float64(n.Requests))}
 	}
 	return nil
 }

@@ -95,3 +95,18 @@ func (l *Losses) blameRow(t *trace.Trace, row int, reason httpcache.Reason, loss
 		l.blame(culprit, loss)
 	}
 }
+
+// refetched counts the unlimited cache's hits that the recorded browser fetched in full. It has had a reason that the
+// input does not show. The papers' model makes no claim about a browser, and no browser made synthetic requests.
+func (c *Cache) refetched() (count int64) {
+	if c.config.Browser == httpcache.Ideal || c.trace.Synthetic || c.trace.Tally.CacheDisabled > 0 {
+		return 0
+	}
+	unlimited, _ := c.unlimited()
+	for i := c.firstCounted; i < c.Len(); i++ {
+		if unlimited.outcomes[i] == httpcache.Hit && c.trace.FactsOf(c.Row(i)).ServedBy == db.SourceNetwork {
+			count++
+		}
+	}
+	return count
+}

@@ -137,11 +137,15 @@ func (p *Panel) noteCache(c *Cache) error {
 	if p.config.Explain {
 		losses = c.losses()
 	}
-	warmedUp := c.counted(c.firstCounted)
+	warmedUp, refetched := c.counted(c.firstCounted), c.refetched()
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	r := p.result
+	if unlimited.counts.Bytes > trace.MaxTotalBytes-r.Unlimited.Bytes {
+		return trace.ErrHugeTotal
+	}
 	r.Unlimited.Add(&unlimited.counts)
+	r.Refetched += refetched
 	r.Losses.add(&losses)
 	r.LeftOut.MemoryHits += c.LeftOut.MemoryHits
 	r.LeftOut.WorkerHits += c.LeftOut.WorkerHits
@@ -174,6 +178,10 @@ func (p *Panel) mergeNotes() {
 	}
 	if 100*r.Tally.Prefilled > notablePercent*r.Tally.Requests {
 		warn(fmt.Sprintf("%d of %d requests came from a cache that was filled earlier. They count as first requests, so hit ratios come out too low.", r.Tally.Prefilled, r.Tally.Requests))
+	}
+	if r.Refetched > 0 {
+		warn(fmt.Sprintf("The recorded browser fetched again, in full, %d of the %d requests that are hits in an unlimited cache here. "+
+			"Its cache may have been full, cleared or off, or a certificate was bad, or the input lacks a header. Hit ratios may come out too high.", r.Refetched, r.Unlimited.Hits))
 	}
 	if untimed && p.config.Network.Recorded {
 		warn("Some or all of the input has no recorded timings; its waiting is modelled as " + Mobile4G.About() + ".")

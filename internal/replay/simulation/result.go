@@ -2,6 +2,7 @@ package simulation
 
 import (
 	"cmp"
+	"math/bits"
 	"slices"
 	"strings"
 	"time"
@@ -57,14 +58,15 @@ type Counts struct {
 	Frozen            int64 // as in [policy.Stats], warm-up included
 	PeakHeld          int64 // the most bytes that any one cache held
 
-	caches, capacities, meansHeld int64
+	caches                int64
+	capacities, meansHeld wideSum
 }
 
 // Capacity returns the mean of the caches' nominal sizes, which differ only if given as a percentage.
-func (c Counts) Capacity() int64 { return c.capacities / max(c.caches, 1) }
+func (c Counts) Capacity() int64 { return c.capacities.over(c.caches) }
 
 // MeanHeld returns the bytes held, averaged over each cache's requests and then over the caches.
-func (c Counts) MeanHeld() int64 { return c.meansHeld / max(c.caches, 1) }
+func (c Counts) MeanHeld() int64 { return c.meansHeld.over(c.caches) }
 
 // Add is commutative, so the order in which caches finish does not show.
 func (c *Counts) Add(other *Counts) {
@@ -77,8 +79,23 @@ func (c *Counts) Add(other *Counts) {
 	c.Frozen += other.Frozen
 	c.PeakHeld = max(c.PeakHeld, other.PeakHeld)
 	c.caches += other.caches
-	c.capacities += other.capacities
-	c.meansHeld += other.meansHeld
+	c.capacities.add(other.capacities)
+	c.meansHeld.add(other.meansHeld)
+}
+
+// A wideSum has 128 bits, since a few thousand caches of the largest size pass 64.
+type wideSum struct{ high, low uint64 }
+
+func (s *wideSum) add(other wideSum) {
+	var carry uint64
+	s.low, carry = bits.Add64(s.low, other.low, 0)
+	s.high += other.high + carry
+}
+
+// over returns the mean of so many terms.
+func (s wideSum) over(terms int64) int64 {
+	mean, _ := bits.Div64(s.high, s.low, uint64(max(terms, 1)))
+	return int64(mean)
 }
 
 // A Cell is one policy at one size.
@@ -113,6 +130,7 @@ type Result struct {
 	Users     int
 	Tally     trace.Tally
 	LeftOut   httpcache.LeftOut
+	Refetched int64 // hits of the unlimited cache that the recorded browser fetched again in full
 	WarmedUp  int64 // requests not counted for the warm-up
 	Synthetic bool
 	Warnings  []string

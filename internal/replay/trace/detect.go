@@ -43,11 +43,11 @@ func detect(s *stream.Stream, fileName string, opts Options) (textFormat, error)
 		return textFormat{name: formatEmpty}, nil
 	case isTar(s.Head):
 		return textFormat{name: formatTar}, nil
-	case bytes.HasPrefix(s.Head, []byte("PK\x03\x04")):
+	case IsZip(s.Head):
 		return textFormat{name: formatZip}, nil
 	case forced == FormatRecording, forced == FormatOracle:
 		return textFormat{name: forced}, nil
-	case forced == "" && db.IsSQLite(s.Head) && isOthersDatabase(s.Head):
+	case forced == "" && db.IsSQLite(s.Head) && IsOthersDatabase(s.Head):
 		return textFormat{}, fmt.Errorf("%w: it is an SQLite database, but no pocketcache recording; name a file that 'capture' or 'replay convert' wrote", errForeign)
 	case forced == "" && db.IsSQLite(s.Head):
 		return textFormat{name: FormatRecording}, nil
@@ -65,6 +65,9 @@ func detect(s *stream.Stream, fileName string, opts Options) (textFormat, error)
 	return detectText(s.Head, fileName, forced, opts)
 }
 
+// IsZip reports whether a file that starts with these bytes is a zip archive.
+func IsZip(head []byte) bool { return bytes.HasPrefix(head, []byte("PK\x03\x04")) }
+
 func isTar(head []byte) bool {
 	const magicAt = 257
 	return len(head) > magicAt && (bytes.HasPrefix(head[magicAt:], []byte("ustar\x00")) || bytes.HasPrefix(head[magicAt:], []byte("ustar  \x00")))
@@ -72,9 +75,9 @@ func isTar(head []byte) bool {
 
 func baseName(fileName string) string { return path.Base(filepath.ToSlash(fileName)) }
 
-// isOthersDatabase looks at the application id in SQLite's header, so that a
+// IsOthersDatabase looks at the application id in SQLite's header, so that a
 // browser's own databases can be passed over without being opened.
-func isOthersDatabase(head []byte) bool {
+func IsOthersDatabase(head []byte) bool {
 	const applicationAt, ours = 68, "PKCH"
 	return len(head) >= applicationAt+len(ours) && !bytes.HasPrefix(head[applicationAt:], []byte(ours))
 }
@@ -146,10 +149,11 @@ func detectLines(head []byte, fileName, forced string, opts Options) (textFormat
 // likeliestLog is the log that most lines fit, if any line fits one. It is sure when over half do, or when that log is forced.
 func likeliestLog(head []byte, fileName, forced string, opts Options) (best textFormat, isSure bool) {
 	order, _ := opts.ParsedDateOrder()
+	columns, _ := textlog.ParseColumns(opts.Columns)
 	bestFit := 0
 	for _, log := range []textFormat{
 		{name: FormatBU, Format: textlog.BU(textlog.BUUser(baseName(fileName)))},
-		{name: FormatCLF, Format: textlog.CLF(head, order)},
+		{name: FormatCLF, Format: textlog.CLF(head, columns, order)},
 		{name: FormatSquid, Format: textlog.Squid()},
 	} {
 		fitting, records, prefixed := textlog.Fits(log, head)

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"time"
 
 	"pocketcache/db"
 	"pocketcache/internal/replay/trace/intern"
@@ -46,6 +47,7 @@ func (b *builder) finish(ctx context.Context) (*Trace, error) {
 			return nil, err
 		}
 	}
+	t.warnOfUnlikelyTimes()
 	if len(t.Users) == 0 {
 		t.Users = []string{defaultUser}
 	}
@@ -64,6 +66,19 @@ func (b *builder) settleTimes() error {
 	}
 	b.warn("The input has no times, so its requests are taken to be a second apart. Whatever depends on days or idle time means little.")
 	return nil
+}
+
+// warnOfUnlikelyTimes catches another unit or epoch. Times may also count from the trace's own start, but then all do.
+func (t *Trace) warnOfUnlikelyTimes() {
+	if t.Len() == 0 {
+		return
+	}
+	first, last := t.Time[0], t.Time[t.Len()-1]
+	if last >= timestamp.Earliest && (!timestamp.IsLikely(first) || !timestamp.IsLikely(last)) {
+		day := func(micros int64) string { return time.UnixMicro(micros).UTC().Format(time.DateOnly) }
+		t.Warnings = append(t.Warnings, fmt.Sprintf("The input's times run from %s to %s, which is unlikely. "+
+			"Check their unit and where they count from: the order of requests and their days depend on that.", day(first), day(last)))
+	}
 }
 
 // drop reports whether a row is left out, and counts it if so.
@@ -200,8 +215,8 @@ func (t *Trace) checkSizes() error {
 		objectSize := t.ObjectSize[t.Object[i]]
 		same = same && size == objectSize
 		total += max(size, objectSize)
-		if total > maxTotalBytes {
-			return errHugeTotal
+		if total > MaxTotalBytes {
+			return ErrHugeTotal
 		}
 	}
 	if same {

@@ -1,6 +1,7 @@
 package trace
 
 import (
+	"regexp"
 	"strings"
 	"testing"
 )
@@ -22,7 +23,7 @@ func fuzzFormat(f *testing.F, opts Options, seeds ...string) {
 		}
 		if err == nil {
 			must(t, tr.brokenPromise())
-		} else if err.Error() != Printable(err.Error()) {
+		} else if message := listedColumn.ReplaceAllString(err.Error(), ""); message != Printable(message) {
 			t.Errorf("the message %q could drive a terminal", err)
 		}
 	})
@@ -73,3 +74,6 @@ func FuzzDetection(f *testing.F) {
 		zipped(f, "a", cleanCSV), bzip2Packed, inFields("web-1 | "+commonLine), "a,b\n1,2\n", `{"a":{"b":1}}`,
 		gzipped(f, buLog), tarred(f, "a", cleanCSV), "\xff\xfeu\x00r\x00l\x00")
 }
+
+// listedColumn starts a line in a list of columns, the only message that has several.
+var listedColumn = regexp.MustCompile(`\n +(\d+  "|and \d+ more)`)

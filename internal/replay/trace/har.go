@@ -43,7 +43,9 @@ func (l *loader) readEntries(ctx context.Context, r io.Reader, read func(io.Read
 		return nil
 	})
 	for _, warning := range warnings {
-		l.warn("%s %s", l.fileName(), warning)
+		if warning != "" {
+			l.warn("%s %s", l.fileName(), warning)
+		}
 	}
 	if err == nil && health.isMostlyBroken() {
 		return fmt.Errorf("%d of %d entries lack a readable startedDateTime or request URL, first entry %d; save the HAR again",

@@ -6,9 +6,8 @@ import "fmt"
 const (
 	maxRequests   = 500_000_000 // 6 GB at the least
 	maxObjects    = 200_000_000
-	maxLineBytes  = 4 << 20 // Chromium sends no URL above 2 MiB
 	maxObjectSize = 1 << 40
-	maxTotalBytes = 1 << 62 // keeps every sum inside an int64
+	MaxTotalBytes = 1 << 62 // keeps every sum inside an int64
 	maxArchives   = 2       // an archive inside an archive
 	maxCopiedZip  = 4 << 30
 )
@@ -16,7 +15,7 @@ const (
 var (
 	errTooManyRequests = fmt.Errorf("the input passes the limit of %d million requests; split it, or replay a sample", maxRequests/1_000_000)
 	errTooManyObjects  = fmt.Errorf("the input passes the limit of %d million objects; split it, or replay a sample", maxObjects/1_000_000)
-	errLongLine        = fmt.Errorf("the line passes the limit of %d MiB; remove it, or check that this is a trace", maxLineBytes>>20)
 	errHugeObject      = fmt.Errorf("the size passes the limit of %d TiB; correct it, or check that it is a size in bytes", maxObjectSize>>40)
-	errHugeTotal       = fmt.Errorf("the sizes add up to more than the limit of %d EiB; check that they are sizes in bytes", maxTotalBytes>>60)
+	// ErrHugeTotal is the error of sizes that pass MaxTotalBytes.
+	ErrHugeTotal = fmt.Errorf("the sizes add up to more than the limit of %d EiB; check that they are sizes in bytes", MaxTotalBytes>>60)
 )

@@ -59,6 +59,7 @@ type Options struct {
 
 	SkipCached    bool // drop what the recorded browser served from its own cache
 	CacheableOnly bool // drop queries, "cgi" and statuses that can't be stored
+	KeepPrivate   bool // keep the requests of a NetLog's private tabs
 	KeepNames     bool // fill Trace.Names
 
 	Threads int       // 0 for one per processor

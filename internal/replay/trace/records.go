@@ -96,7 +96,8 @@ func recordRow(r *db.Record) row {
 	if r.BodyBytes > 0 || r.BodyBytes == 0 && r.Status != 304 {
 		out.size = r.BodyBytes
 	}
-	if out.facts.body() == bodyPart && r.RangeTotal >= 0 && r.RangeTotal <= maxObjectSize {
+	countsOtherUnits := r.Directives&db.RequestRange != 0 && r.RangeStart == db.Unknown
+	if out.facts.body() == bodyPart && !countsOtherUnits && r.RangeTotal >= 0 && r.RangeTotal <= maxObjectSize {
 		out.fullSize = r.RangeTotal
 	}
 	if r.ServedBy < db.SourceDiskCache {

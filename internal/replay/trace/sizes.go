@@ -57,7 +57,8 @@ func (b *builder) settleSizes(order []uint32) {
 		}
 		switch {
 		case full != db.Unknown:
-			b.firstSize[object], isFull[object] = full, true
+			// A 0 gives way to a later size: it may be that of a 304 whose status is not known.
+			b.firstSize[object], isFull[object] = full, full > 0
 		case kind == bodyRedirect && b.size[i] != db.Unknown && !isRedirect[object]:
 			b.firstSize[object], isRedirect[object] = b.size[i], true
 		case b.firstSize[object] == db.Unknown:

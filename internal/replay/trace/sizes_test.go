@@ -56,7 +56,7 @@ func TestCacheableOnly(t *testing.T) {
 }
 
 func TestSizesThatWouldOverflow(t *testing.T) {
-	n := maxTotalBytes/maxObjectSize + 1
+	n := MaxTotalBytes/maxObjectSize + 1
 	tr := Trace{Object: make([]uint32, n), Size: make([]int64, n), ObjectSize: []int64{maxObjectSize}}
 	wantError(t, tr.checkSizes(), "add up to more")
 }

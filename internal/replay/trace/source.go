@@ -12,6 +12,7 @@ import (
 
 	"pocketcache/db"
 	"pocketcache/internal/replay/trace/stream"
+	"pocketcache/internal/sqlitefile"
 )
 
 // A source is one file of the input.
@@ -52,8 +53,11 @@ func openContent(r io.Reader, name string, length int64, opts Options) (*content
 
 func (c *content) close() {
 	c.Close()
-	if c.file != nil {
-		_ = c.file.Close() // it was only read
+	switch file := c.file.(type) {
+	case *os.File:
+		sqlitefile.Close(file)
+	case io.Closer:
+		_ = file.Close() // it was only read
 	}
 }
 
@@ -71,7 +75,7 @@ func (s *source) open(ctx context.Context, opts Options, meter *meter) (*content
 	}
 	c, err := openContent(watched{ctx, file, meter}, s.Name, s.Bytes, opts)
 	if err != nil {
-		_ = file.Close()
+		sqlitefile.Close(file)
 		return nil, err
 	}
 	c.file = file

@@ -20,6 +20,7 @@ const (
 	SkipPeerQuery    = "query between proxies"
 	SkipOtherLine    = "not a request"
 	SkipBrowsersOwn  = "the browser's own"
+	SkipPrivate      = "private tab"
 	SkipNoSize       = "no size"
 	SkipDuplicate    = "duplicate"
 	SkipCached       = "served from the browser's cache"

@@ -24,6 +24,7 @@ const (
 var skipReasons = [...]string{
 	textlog.Broken: SkipBroken, textlog.Tunnel: SkipTunnel, textlog.NotFetched: SkipNotFetched,
 	textlog.Failed: SkipFailed, textlog.PeerQuery: SkipPeerQuery, textlog.OtherLine: SkipOtherLine, textlog.BrowsersOwn: SkipBrowsersOwn,
+	textlog.Private: SkipPrivate,
 }
 
 // A lineError is a fault at one place of a file.
@@ -69,13 +70,13 @@ type textReader struct {
 	rest []byte // read, but not yet a whole record
 	line int    // the number of its first line
 
-	health                       health
-	user                         []byte // of the last row
-	userID                       uint32
-	cutQueries, oddClients, rows int
-	oddClient                    string
-	repeats                      bool     // some object came twice
-	renamings                    []string // the signatures seen
+	health                                  health
+	user                                    []byte // of the last row
+	userID                                  uint32
+	cutQueries, oddClients, forwarded, rows int
+	oddClient                               string
+	repeats                                 bool     // some object came twice
+	renamings                               []string // the signatures seen
 }
 
 // A textFormat is a parser with what its file's head told about it.
@@ -99,18 +100,7 @@ func (b *builder) readText(ctx context.Context, r io.Reader, format textFormat, 
 	if t.health.records > 0 {
 		b.noteTimes(format.table != nil && format.table.Timeless())
 	}
-	const fewest = 3
-	if format.table != nil && format.table.GuessedObject() != "" && !t.repeats && t.rows >= fewest {
-		b.warn("Nothing repeats in the column %q, which is taken for the object. If another names what was asked for, choose it with --columns object=NAME.", format.table.GuessedObject())
-	}
-	if t.oddClients > 0 {
-		b.warn("On %d lines of %s the client is neither an address nor a name, as in %.40q. If something stands before each line, remove it: users and hosts may be misread.",
-			t.oddClients, b.fileName(), t.oddClient)
-	}
-	if t.cutQueries > 0 && format.name == FormatSquid {
-		b.warn(`Squid cut URLs off at the "?", so different objects count as one and hit ratios come out too high. ` +
-			`Leave them out with --cacheable-only, or log with "strip_query_terms off".`)
-	}
+	t.warnOfDoubts()
 	return t.health.check(format.name)
 }
 
@@ -141,8 +131,8 @@ func (t *textReader) read(block *textBlock) (last bool, err error) {
 	end := 0
 	for end < len(data) {
 		n := t.format.End(data[end:], last)
-		if n == 0 || n > maxLineBytes {
-			block.tooLong = len(data)-end > maxLineBytes
+		if n == 0 || n > textlog.MaxLineBytes {
+			block.tooLong = len(data)-end > textlog.MaxLineBytes
 			break
 		}
 		end += n
@@ -184,7 +174,7 @@ func (t *textReader) parse(block *textBlock) {
 		}
 	}
 	if block.tooLong {
-		block.err = lineError{line, errLongLine}
+		block.err = lineError{line, textlog.ErrLongLine}
 	}
 }
 
@@ -251,6 +241,9 @@ func (t *textReader) add(r *textRecord) error {
 		t.renamings = append(t.renamings, r.Renamed.Signature)
 		t.describe(r.Renamed)
 		t.b.warn("The lines of %s differ in the names of their fields, so each is read by its own. 'replay inspect' names them.", t.b.fileName())
+	}
+	if r.Forwarded {
+		t.forwarded++
 	}
 	if r.OddClient {
 		t.oddClients, t.oddClient = t.oddClients+1, string(r.User)

@@ -5,6 +5,8 @@ import (
 	"strings"
 	"testing"
 
+	"pocketcache/internal/replay/trace/textlog"
+
 	"golang.org/x/text/encoding/unicode"
 )
 
@@ -92,7 +94,7 @@ func TestDamageIsAnError(t *testing.T) {
 		"mostly unreadable":  {commonLog + strings.Repeat("rubbish\n", 5), "5 of 9 records can't be read as clf, the first on line 5"},
 		"HAR of non-entries": {`{"log": {"entries": [1, {}, null]}}`, "3 of 3 entries"},
 		"HAR damaged":        {strings.Replace(pageHAR, "},", "}", 1), "JSON is damaged"},
-		"long line":          {commonLog + strings.Repeat("x", maxLineBytes+1), "line 5: the line passes the limit"},
+		"long line":          {commonLog + strings.Repeat("x", textlog.MaxLineBytes+1), "line 5: the line passes the limit"},
 		"deep JSON":          {`{"log": {"entries": [` + strings.Repeat("[", 20_000), "limit of 10,000 levels"},
 		"packed too often":   {gzipped(t, gzipped(t, gzipped(t, packed))), "more than 3 times"},
 		"archives too deep":  {tarred(t, "a", tarred(t, "b", tarred(t, "c", commonLog))), "nested past the limit"},

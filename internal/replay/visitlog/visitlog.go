@@ -1,4 +1,4 @@
-// Package visitlog reads who visited which page when: from a CSV file, a recording, or a browser's own history.
+// Package visitlog reads who visited which page when: from a CSV file, a recording, or a browser's history or its export.
 package visitlog
 
 import (
@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+	"slices"
 	"strings"
 
 	"pocketcache/db"
@@ -14,6 +15,8 @@ import (
 	"pocketcache/internal/replay/trace"
 	"pocketcache/internal/replay/trace/har"
 	"pocketcache/internal/replay/trace/stream"
+	"pocketcache/internal/replay/trace/timestamp"
+	"pocketcache/internal/sqlitefile"
 )
 
 // A Visit is one page view. A recording has no names, so its ids stand in for them.
@@ -30,25 +33,40 @@ type Visit struct {
 type Summary struct {
 	Format  string
 	Skipped map[string]int64
+	Notes   []string // sentences on how it was taken
 }
 
 // The reasons to skip a row.
 const (
 	skipNotWeb   = "not an http or https page"
-	skipNoView   = "a frame, a download or a redirect"
-	skipNoTime   = "no readable time"
+	skipNoView   = "a frame, a download, a redirect or a failed load"
+	skipNoTime   = "no readable time from 1990 to 2099"
 	skipNoColumn = "too few cells"
 )
 
 type reader struct {
 	Summary
 	options trace.Options
+	order   timestamp.Order
 	visit   func(Visit)
+
+	rows            int64
+	firstUnreadable int
+}
+
+var errNoHistory = errors.New("this is no history: name Chrome's History, Firefox's places.sqlite, Safari's History.db, " +
+	"an export from Google Takeout or Safari, a recording, or a CSV file with the columns user, time and url or host")
+
+func (r *reader) note(sentence string) {
+	if sentence != "" && !slices.Contains(r.Notes, sentence) {
+		r.Notes = append(r.Notes, sentence)
+	}
 }
 
 // Read passes on a file's visits in its own order. The file is not changed. Errors name it.
 func Read(ctx context.Context, path string, options trace.Options, visit func(Visit)) (Summary, error) {
-	r := &reader{Summary{Skipped: map[string]int64{}}, options, visit}
+	r := &reader{Summary: Summary{Skipped: map[string]int64{}}, options: options, visit: visit}
+	r.order, _ = options.ParsedDateOrder() // it has been checked
 	err := r.read(ctx, path)
 	if pathErr, ok := errors.AsType[*fs.PathError](err); ok && pathErr.Path == path {
 		err = pathErr.Err
@@ -64,7 +82,7 @@ func (r *reader) read(ctx context.Context, path string) error {
 	if err != nil {
 		return err
 	}
-	defer file.Close()
+	defer sqlitefile.Close(file)
 	if info, err := file.Stat(); err == nil && info.IsDir() {
 		return r.readTrace(ctx, path)
 	}
@@ -73,23 +91,25 @@ func (r *reader) read(ctx context.Context, path string) error {
 		return err
 	}
 	defer content.Close()
-	if db.IsSQLite(content.Head) {
-		if isRecording(content.Head) {
-			return r.readTrace(ctx, path)
-		}
-		return r.readBrowserHistory(ctx, path)
+	switch {
+	case db.IsSQLite(content.Head) && trace.IsOthersDatabase(content.Head):
+		return r.readDatabase(ctx, path)
+	case db.IsSQLite(content.Head):
+		return r.readTrace(ctx, path)
+	case trace.IsZip(content.Head):
+		return r.readZip(ctx, path)
 	}
 	if err := content.AsText(); err != nil {
 		return err
 	}
-	if har.Is(content.Head) {
+	switch {
+	case har.Is(content.Head), har.IsNetLog(content.Head):
 		return r.readTrace(ctx, path)
+	case har.IsJSON(content.Head):
+		return r.readJSON(ctx, content)
 	}
 	return r.readCSV(ctx, content)
 }
-
-// isRecording goes by SQLite's application id.
-func isRecording(head []byte) bool { return len(head) >= 72 && string(head[68:72]) == "PKCH" }
 
 // addPlace passes on a visit to a URL, a host, or a host with a path.
 func (r *reader) addPlace(v Visit, place string) {

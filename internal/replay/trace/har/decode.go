@@ -17,8 +17,7 @@ const maxValueBytes = 256 << 20
 
 var errLongValue = fmt.Errorf("an entry passes the limit of %d MiB; save the HAR without content", maxValueBytes>>20)
 
-// Tools write bodies that are not UTF-8, and repeat names.
-var lenient = json.JoinOptions(jsontext.AllowInvalidUTF8(true), jsontext.AllowDuplicateNames(true), json.MatchCaseInsensitiveNames(true))
+var lenient = json.JoinOptions(stream.LenientJSON, json.MatchCaseInsensitiveNames(true))
 
 // A document is what is kept of a HAR file.
 type document struct {
@@ -37,10 +36,9 @@ type page struct{ ID, Title text }
 
 // decode reads one HAR document, or several one after another.
 func decode(r io.Reader, each func(*document) error) error {
-	source := &bounded{r: r}
-	source.decoder = jsontext.NewDecoder(source, lenient)
+	source := stream.NewJSON(r, maxValueBytes, errLongValue)
 	for entries := 0; ; {
-		d := &document{decoder: source.decoder, texts: map[string]string{}}
+		d := &document{decoder: source.Decoder, texts: map[string]string{}}
 		err := d.members(func(name string) error {
 			if name == "log" {
 				return d.members(d.logMember)
@@ -49,8 +47,8 @@ func decode(r io.Reader, each func(*document) error) error {
 		})
 		entries += len(d.entries)
 		switch {
-		case source.err != nil:
-			return source.err
+		case source.Err != nil:
+			return source.Err
 		case errors.Is(err, io.EOF) && d.decoder.InputOffset() > 0:
 			return nil
 		case err != nil:
@@ -134,26 +132,4 @@ func (d *document) readEntries() error {
 	}
 	_, err := d.decoder.ReadToken()
 	return err
-}
-
-// bounded stops the decoder from holding more than maxValueBytes, and remembers why reading failed.
-type bounded struct {
-	r       io.Reader
-	decoder *jsontext.Decoder
-	read    int64
-	err     error
-}
-
-func (b *bounded) Read(p []byte) (int, error) {
-	if b.read-b.decoder.InputOffset() > maxValueBytes {
-		b.err = errLongValue
-		return 0, b.err
-	}
-	// The decoder scans an unfinished value anew after each read, so reads have to be full ones.
-	n, atEnd, err := stream.Fill(b.r, p[:min(len(p), maxValueBytes/8)])
-	b.read, b.err = b.read+int64(n), err
-	if atEnd {
-		return n, io.EOF
-	}
-	return n, err
 }

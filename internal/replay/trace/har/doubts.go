@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"pocketcache/db"
+	"pocketcache/internal/headers"
 	"pocketcache/internal/replay/trace/timestamp"
 )
 
@@ -87,4 +88,18 @@ func losesLastingFiles(requests []*summary) bool {
 		firstHad[addresses[page]] = firstHad[addresses[page]] || files[page] > 0
 	}
 	return false
+}
+
+// missingHosts returns a warning, or "".
+func missingHosts(requests []*summary) string {
+	count := 0
+	for _, s := range requests {
+		if strings.HasPrefix(s.URL, "/") && !strings.HasPrefix(s.URL, "//") || strings.Contains(s.URL, ":///") && headers.Host(s.URL) == "" {
+			count++
+		}
+	}
+	if count == 0 {
+		return ""
+	}
+	return fmt.Sprintf("names no host for %d of its requests, in the URL or in a Host header. Equal paths count as one object, so hit ratios may come out too high.", count)
 }

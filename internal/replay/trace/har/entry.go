@@ -63,6 +63,7 @@ type timings struct {
 	Connect number `json:"connect"`
 	Send    number `json:"send"`
 	Wait    number `json:"wait"`
+	Receive number `json:"receive"`
 }
 
 type field struct {
@@ -112,13 +113,21 @@ func (l *length) UnmarshalJSONFrom(d *jsontext.Decoder) error {
 type number struct {
 	value float64 // 0 unless known
 	known bool
+	// denied says that it is negative, by which a tool says that it could not measure it.
+	denied bool
 }
+
+func measured(value float64) number { return number{value: value, known: true} }
 
 func (n *number) UnmarshalJSONFrom(d *jsontext.Decoder) error {
 	raw, err := d.ReadValue()
-	if value, fault := strconv.ParseFloat(string(bytes.Trim(raw, `" `)), 64); fault == nil && value >= 0 {
+	switch value, fault := strconv.ParseFloat(string(bytes.Trim(raw, `" `)), 64); {
+	case fault != nil:
+	case value >= 0:
 		const ceiling = 1e15 // far past every limit, and safe to add and scale
-		*n = number{min(value, ceiling), true}
+		*n = measured(min(value, ceiling))
+	default:
+		*n = number{denied: true}
 	}
 	return err
 }

@@ -49,13 +49,13 @@ func Is(head []byte) bool {
 
 // A Reader reads files whose ids have to agree. The zero value is ready.
 type Reader struct {
+	KeepPrivate bool // read the requests of a NetLog's private tabs too
+
 	ids  map[string]db.ID
 	last map[string]variant // by URL, where it varies
-}
 
-type variant struct {
-	names []string
-	id    db.ID
+	guessedVariants int
+	hiddenHeader    string // that one of them varies on
 }
 
 func (r *Reader) start() {
@@ -64,7 +64,7 @@ func (r *Reader) start() {
 	}
 }
 
-// Read visits a file's entries in their order. Bodies are never kept. Each warning goes on from the file's name.
+// Read visits a file's entries in their order. Bodies are never kept. Each warning is "", or goes on from the file's name.
 func (r *Reader) Read(file io.Reader, visit func(*Request) error) (warnings []string, err error) {
 	r.start()
 	err = decode(file, func(d *document) error {
@@ -76,7 +76,7 @@ func (r *Reader) Read(file io.Reader, visit func(*Request) error) (warnings []st
 		}
 		return nil
 	})
-	return slices.DeleteFunc(warnings, func(warning string) bool { return warning == "" }), err
+	return warnings, err
 }
 
 func (r *Reader) settle(d *document) (warnings []string) {
@@ -87,15 +87,16 @@ func (r *Reader) settle(d *document) (warnings []string) {
 	for _, p := range d.pages {
 		tabs[string(p.ID)] = &tab{isPage: p.ID != "", titleSite: headers.Site(string(p.Title))}
 	}
+	measuresContent := slices.ContainsFunc(inOrder, func(s *summary) bool { return s.sizes.content.value > 0 })
 	for _, s := range inOrder {
 		if tabs[s.page] == nil {
 			tabs[s.page] = &tab{isPage: s.page != ""}
 		}
-		s.settleSize(d.creator)
+		s.settleSize(d.creator, measuresContent)
 		s.top, s.frame = tabs[s.page].place(s)
 		r.number(s)
 	}
-	return []string{setClock(inOrder), missingHits(d.creator, inOrder)}
+	return []string{setClock(inOrder), missingHits(d.creator, inOrder), missingHosts(inOrder), r.hiddenVariants()}
 }
 
 // number gives a request's texts their ids.
@@ -131,19 +132,4 @@ func (r *Reader) id(text string) db.ID {
 		r.ids[text] = id
 	}
 	return id
-}
-
-func (r *Reader) variant(s *summary) db.ID {
-	last := r.last[s.URL]
-	if s.Record.ServedBy >= db.SourceDiskCache {
-		return last.id // it matched, and tools list only some of the headers of a request that was never sent
-	}
-	if len(s.vary) > 0 {
-		last.names = s.vary
-	}
-	last.id = r.id(headers.Variant(last.names, s.headers))
-	if last.id != 0 {
-		r.last[s.URL] = last
-	}
-	return last.id
 }

@@ -7,14 +7,16 @@ import (
 	"maps"
 	"regexp"
 	"slices"
+	"strings"
+
+	"pocketcache/internal/headers"
+	"pocketcache/internal/replay/trace/stream"
 
 	"github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
 )
 
-var netLogStart = regexp.MustCompile(`^\s*\{\s*"constants"\s*:`)
-
-var exactNames = json.JoinOptions(lenient, json.MatchCaseInsensitiveNames(false))
+var netLogStart = regexp.MustCompile(`^\s*\{\s*("type"\s*:\s*"constants"\s*,\s*)?"constants"\s*:`)
 
 // IsNetLog reports whether the text starts as Chrome's NetLog does.
 func IsNetLog(head []byte) bool { return netLogStart.Match(head) }
@@ -50,6 +52,7 @@ type params struct {
 	Annotation   number `json:"traffic_annotation"`
 	Headers      []text `json:"headers"`
 	ByteCount    number `json:"byte_count"`
+	Host         text   `json:"host"`
 	NetError     int    `json:"net_error"`
 }
 
@@ -57,18 +60,26 @@ type params struct {
 type netLog struct {
 	document
 	constants
-	names   map[int]string  // of the events that are read
-	open    map[int]*job    // by source
-	earlier map[string]*job // by URL, the last that the server answered in full
+	names       map[int]string // of the events that are read
+	sourceNames map[int]string
+	open        map[int]*job    // by source
+	earlier     map[string]*job // by URL, the last that the server answered in full
+	flush       func() error    // passes on the entries so far
+
+	certificates
+	privateTabs
 }
 
-// ReadNetLog visits a file's requests in the order in which they ended. It returns warnings about the file.
+// ReadNetLog visits a file's requests in the order in which they ended. It returns warnings as [Reader.Read] does.
 func (r *Reader) ReadNetLog(file io.Reader, visit func(*Request) error) (warnings []string, err error) {
 	r.start()
-	source := &bounded{r: file}
-	source.decoder = jsontext.NewDecoder(source, exactNames)
-	l := &netLog{document: document{decoder: source.decoder, texts: map[string]string{}}, open: map[int]*job{}, earlier: map[string]*job{}}
-	flush := func() error {
+	source := stream.NewJSON(file, maxValueBytes, errLongValue)
+	l := &netLog{
+		document: document{decoder: source.Decoder, texts: map[string]string{}}, open: map[int]*job{}, earlier: map[string]*job{},
+		certificates: certificates{checking: map[int]string{}, isBad: map[string]bool{}},
+		privateTabs:  privateTabs{kept: r.KeepPrivate, sites: map[string]bool{}},
+	}
+	l.flush = func() error {
 		for _, s := range l.entries {
 			r.number(s)
 			if err := visit(&s.Request); err != nil {
@@ -78,21 +89,15 @@ func (r *Reader) ReadNetLog(file io.Reader, visit func(*Request) error) (warning
 		l.entries = l.entries[:0]
 		return nil
 	}
-	err = l.members(func(name string) error {
-		switch name {
-		case "constants":
-			return l.readConstants()
-		case "events":
-			return l.readEvents(flush)
-		}
-		return l.decoder.SkipValue()
-	})
+	for err == nil { // the file is one object, or has one on each line
+		err = l.readObject()
+	}
 	switch {
-	case source.err != nil:
-		return nil, source.err
+	case source.Err != nil:
+		return nil, source.Err
 	case errors.Is(err, io.ErrUnexpectedEOF) && l.hasEntries:
 		warnings = append(warnings, "was cut off, as when the browser is killed. It is read as far as it goes.")
-	case err != nil:
+	case !errors.Is(err, io.EOF):
 		return nil, explain(err, 0)
 	case !l.hasEntries:
 		return nil, errors.New(`this NetLog has no "events"; save it again from chrome://net-export`)
@@ -101,7 +106,43 @@ func (r *Reader) ReadNetLog(file io.Reader, visit func(*Request) error) (warning
 		l.open[id].failed = true
 		l.finish(l.open[id])
 	}
-	return warnings, flush()
+	err = l.flush()
+	return append(warnings, l.warning(), r.hiddenVariants()), err
+}
+
+// readObject reads a whole log, or one of its lines: a bare event, or anything under its name.
+func (l *netLog) readObject() error {
+	if l.Events == nil {
+		return l.members(l.readMember)
+	}
+	var line struct {
+		event
+		Type      jsontext.Value `json:"type"` // a number only in a bare event
+		Wrapped   *event         `json:"event"`
+		Constants jsontext.Value `json:"constants"`
+	}
+	if err := l.explainEvent(json.UnmarshalDecode(l.decoder, &line)); err != nil {
+		return err
+	}
+	switch {
+	case line.Constants != nil:
+		return errors.New("another NetLog begins inside this one; give each as a file of its own")
+	case line.Wrapped != nil:
+		return l.follow(line.Wrapped)
+	case json.Unmarshal(line.Type, &line.event.Type) == nil:
+		return l.follow(&line.event)
+	}
+	return nil
+}
+
+func (l *netLog) readMember(name string) error {
+	switch name {
+	case "constants":
+		return l.readConstants()
+	case "events":
+		return l.readEvents()
+	}
+	return l.decoder.SkipValue()
 }
 
 func (l *netLog) readConstants() error {
@@ -112,7 +153,10 @@ func (l *netLog) readConstants() error {
 	if json.Unmarshal(value, &l.constants, lenient) != nil || l.Events["URL_REQUEST_START_JOB"] == 0 {
 		return errors.New("the constants of this NetLog can't be read; save it again from chrome://net-export")
 	}
-	l.names = map[int]string{}
+	l.names, l.sourceNames = map[int]string{}, map[int]string{}
+	for name, code := range l.Sources {
+		l.sourceNames[code] = name
+	}
 	for name := range jobEvents {
 		if code, known := l.Events[name]; known {
 			l.names[code] = name
@@ -121,23 +165,18 @@ func (l *netLog) readConstants() error {
 	return nil
 }
 
-func (l *netLog) readEvents(flush func() error) error {
+func (l *netLog) readEvents() error {
 	if err := l.expect('[', "a list of events"); err != nil {
 		return err
 	}
 	l.hasEntries = true
 	var e event
-	for requests := l.Sources["URL_REQUEST"]; l.decoder.PeekKind() != ']'; {
+	for l.decoder.PeekKind() != ']' {
 		e = event{Params: e.Params[:0]}
-		err := json.UnmarshalDecode(l.decoder, &e)
-		if errors.As(err, new(*json.SemanticError)) && !errors.Is(err, io.ErrUnexpectedEOF) {
-			return fmt.Errorf("byte %d: this is no event of a NetLog; save the file again", l.decoder.InputOffset())
+		if err := l.explainEvent(json.UnmarshalDecode(l.decoder, &e)); err != nil {
+			return err
 		}
-		if name := l.names[e.Type]; err == nil && name != "" && e.Source.Type == requests {
-			l.follow(name, &e)
-			err = flush()
-		}
-		if err != nil {
+		if err := l.follow(&e); err != nil {
 			return err
 		}
 	}
@@ -145,11 +184,38 @@ func (l *netLog) readEvents(flush func() error) error {
 	return err
 }
 
-func (l *netLog) follow(name string, e *event) {
-	var p params
-	if len(e.Params) > 0 {
-		_ = json.Unmarshal(e.Params, &p, exactNames) // what can't be read is absent
+func (l *netLog) explainEvent(err error) error {
+	if errors.As(err, new(*json.SemanticError)) && !errors.Is(err, io.ErrUnexpectedEOF) {
+		return fmt.Errorf("byte %d: this is no event of a NetLog; save the file again", l.decoder.InputOffset())
 	}
+	return err
+}
+
+func (e *event) params() (p params) {
+	if len(e.Params) > 0 {
+		_ = json.Unmarshal(e.Params, &p, stream.LenientJSON) // what can't be read is absent
+	}
+	return p
+}
+
+func (l *netLog) follow(e *event) error {
+	l.hasEntries = true
+	asking := l.askingCache
+	l.askingCache = nil
+	switch source := l.sourceNames[e.Source.Type]; {
+	case source == "MEMORY_CACHE_ENTRY" && asking != nil:
+		l.notePrivate(asking)
+	case source == "CERT_VERIFIER_JOB" && e.Type == l.Events["CERT_VERIFIER_JOB"]:
+		l.noteCheck(e.Source.ID, e.params())
+	case source == "URL_REQUEST" && l.names[e.Type] != "":
+		l.followRequest(l.names[e.Type], e)
+		return l.flush()
+	}
+	return nil
+}
+
+func (l *netLog) followRequest(name string, e *event) {
+	p := e.params()
 	j, begins, ends := l.open[e.Source.ID], e.Phase == l.Phases["PHASE_BEGIN"], e.Phase == l.Phases["PHASE_END"]
 	switch {
 	case name == "REQUEST_ALIVE" && begins:
@@ -166,9 +232,17 @@ func (l *netLog) follow(name string, e *event) {
 	case j == nil: // it began before the log did
 		return
 	}
-	j.ended, j.failed = e.Time.value, j.failed || p.NetError < 0
+	j.ended = e.Time.value
+	if !strings.HasPrefix(name, "HTTP_CACHE_") { // whose errors say only that there is no copy
+		j.failed = j.failed || p.NetError < 0
+	}
 	jobEvents[name](j, &p)
-	if name == "REQUEST_ALIVE" && ends {
+	switch {
+	case strings.HasPrefix(name, "HTTP_CACHE_") && begins:
+		j.askedCache, l.askingCache = true, j
+	case name == "URL_REQUEST_DELEGATE_SSL_CERTIFICATE_ERROR":
+		l.isBad[headers.Host(string(j.URL))] = true
+	case name == "REQUEST_ALIVE" && ends:
 		l.finish(j)
 		delete(l.open, e.Source.ID)
 	}

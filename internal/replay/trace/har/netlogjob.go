@@ -21,6 +21,7 @@ type job struct {
 	raw, filtered          int64 // bytes of the body; raw is counted only if it is encoded
 
 	cached, redirected, ownRedirect, failed bool
+	askedCache, private                     bool
 	kind                                    db.ResourceType
 	wasHit                                  bool // its copy, since it was fetched
 }
@@ -32,6 +33,10 @@ var jobEvents = map[string]func(*job, *params){
 	"HTTP_TRANSACTION_HTTP2_SEND_REQUEST_HEADERS": (*job).sent,
 	"HTTP_TRANSACTION_QUIC_SEND_REQUEST_HEADERS":  (*job).sent,
 	"HTTP_TRANSACTION_READ_RESPONSE_HEADERS":      (*job).received,
+	"HTTP_CACHE_OPEN_OR_CREATE_ENTRY":             func(*job, *params) {},
+	"HTTP_CACHE_OPEN_ENTRY":                       func(*job, *params) {},
+	"HTTP_CACHE_CREATE_ENTRY":                     func(*job, *params) {},
+	"URL_REQUEST_DELEGATE_SSL_CERTIFICATE_ERROR":  func(*job, *params) {},
 	"HTTP_CACHE_READ_INFO":                        func(j *job, _ *params) { j.cached = true },
 	"URL_REQUEST_JOB_BYTES_READ":                  func(j *job, p *params) { j.raw += p.ByteCount.whole() },
 	"URL_REQUEST_JOB_FILTERED_BYTES_READ":         func(j *job, p *params) { j.filtered += p.ByteCount.whole() },
@@ -77,9 +82,13 @@ var pageAnnotations = func() (hashes []float64) {
 
 func (j *job) isDocument() bool { return j.RequestType == "main frame" || j.RequestType == "subframe" }
 
-func (j *job) isBrowsers() bool {
+func (j *job) topSite() string {
 	top, _, _ := strings.Cut(string(j.IsolationKey), " ")
-	if strings.HasPrefix(top, "chrome") || strings.HasPrefix(string(j.Initiator), "chrome") && j.RequestType != "main frame" {
+	return top
+}
+
+func (j *job) isBrowsers() bool {
+	if strings.HasPrefix(j.topSite(), "chrome") || strings.HasPrefix(string(j.Initiator), "chrome") && j.RequestType != "main frame" {
 		return true
 	}
 	if j.annotation.known {
@@ -96,6 +105,9 @@ func (l *netLog) finish(j *job) {
 	case j.URL == "":
 	case j.ownRedirect || j.isBrowsers():
 		l.entries = append(l.entries, skipped[textlog.BrowsersOwn])
+	case l.leavesOut(j):
+		l.leftOut++
+		l.entries = append(l.entries, skipped[textlog.Private])
 	default:
 		l.entries = append(l.entries, l.summariseJob(j))
 	}
@@ -104,10 +116,10 @@ func (l *netLog) finish(j *job) {
 func (l *netLog) summariseJob(j *job) *summary {
 	url := headers.CacheURL(string(j.URL))
 	earlier := l.earlier[url]
-	e := entry{StartedDateTime: text(time.UnixMilli(int64(l.TickOffset.value + j.began)).UTC().Format(time.RFC3339Nano)), Time: number{max(j.ended-j.began, 0), true}}
+	e := entry{StartedDateTime: text(time.UnixMilli(int64(l.TickOffset.value + j.began)).UTC().Format(time.RFC3339Nano)), Time: measured(max(j.ended-j.began, 0))}
 	switch {
 	case !j.cached:
-		e.Timings.Wait = number{max(j.answered-j.began, 0), true}
+		e.Timings.Wait = measured(max(j.answered-j.began, 0))
 	case earlier != nil && j.redirected == (earlier.status/100 == 3):
 		j.status, j.response = earlier.status, earlier.response
 	case j.redirected:
@@ -122,13 +134,13 @@ func (l *netLog) summariseJob(j *job) *summary {
 		e.ResourceType = "document"
 	}
 	e.Request = request{j.Method, j.URL, j.request}
-	e.Response.Status, e.Response.Headers = number{float64(j.status), true}, j.response
+	e.Response.Status, e.Response.Headers = measured(float64(j.status)), j.response
 	s := l.summarise(&e)
-	if s.Verdict != textlog.Request {
-		return s
+	if s.Verdict == textlog.Request {
+		j.settleSize(s)
 	}
-	if !j.settleSize(s) {
-		return skipped[textlog.Failed]
+	if s.Verdict != textlog.Request {
+		return skipped[s.Verdict]
 	}
 	l.place(j, s, earlier)
 	switch {
@@ -142,8 +154,8 @@ func (l *netLog) summariseJob(j *job) *summary {
 	return s
 }
 
-// settleSize reports whether the response was whole. A 304 and a hit read their bodies from the cache, as they are stored.
-func (j *job) settleSize(s *summary) bool {
+// settleSize fails a response that was cut short. A 304 and a hit read their bodies from the cache, as they are stored.
+func (j *job) settleSize(s *summary) {
 	r, read := &s.Record, j.raw
 	if read == 0 {
 		read = j.filtered
@@ -155,12 +167,11 @@ func (j *job) settleSize(s *summary) bool {
 	case j.redirected:
 		r.BodyBytes = max(declared, 0)
 	case r.Status == 304 && read == 0:
-	case j.failed && r.Status != 206 && read != declared, j.failed && read == 0 && declared != 0:
-		return false
+	case j.failed && read != declared:
+		s.keepWhatCame(read)
 	default:
 		r.BodyBytes = read
 	}
-	return true
 }
 
 // place takes the sites from the true key of the cache.
@@ -181,6 +192,7 @@ func (l *netLog) place(j *job, s *summary, earlier *job) {
 		db.OpaqueSite:        slices.Contains(sites, "null") || slices.Contains(sites, "nonce"),
 		db.HistoryNavigation: has("SKIP_CACHE_VALIDATION"),
 		db.BackgroundRefresh: isRefresh,
+		db.CertificateError:  !j.cached && r.Flags&db.HTTPS != 0 && l.isBad[headers.Host(s.URL)],
 	} {
 		if applies {
 			r.Flags |= flag

@@ -1,11 +1,13 @@
 package har
 
 import (
+	"cmp"
 	"strconv"
 	"strings"
 
 	"pocketcache/db"
 	"pocketcache/internal/headers"
+	"pocketcache/internal/replay/trace/textlog"
 )
 
 // sizes are the fields that may hold a body's size.
@@ -14,6 +16,8 @@ type sizes struct {
 	body, header, transfer     number
 	content, compression       number // content is the decoded size
 	encoded, hasHeaders, quick bool   // quick: it took no time at all
+	aborted                    bool   // the tool says that it failed
+	open                       bool   // its headers were timed, and its end was not
 }
 
 func sizesOf(e *entry, response headers.List) sizes {
@@ -23,13 +27,14 @@ func sizesOf(e *entry, response headers.List) sizes {
 		if strings.EqualFold(string(r.Content.Encoding), "base64") {
 			text.bytes = text.unpadded * 3 / 4
 		}
-		r.Content.Size = number{float64(text.bytes), true}
+		r.Content.Size = measured(float64(text.bytes))
 	}
 	return sizes{
 		declared: headers.ContentLength(response),
 		body:     r.BodySize, header: r.HeadersSize, transfer: r.TransferSize,
 		content: r.Content.Size, compression: r.Content.Compression,
 		encoded: encoding != "" && !strings.EqualFold(encoding, "identity"), hasHeaders: len(response) > 0, quick: e.Time.isZero(),
+		aborted: r.Error+r.FailureText != "", open: e.Timings.Wait.known && (e.Timings.Receive.denied || e.Time.denied),
 	}
 }
 
@@ -62,8 +67,14 @@ func (c creator) countsHeaders() bool {
 
 func (c creator) isFirefox() bool { return strings.EqualFold(string(c.Name), "Firefox") }
 
-// settleSize sets the body's encoded size or, failing that, an estimate of it.
-func (s *summary) settleSize(by creator) {
+// packsContent reports whether the tool gives the size as sent for the content's too.
+func (c creator) packsContent() bool {
+	return strings.HasPrefix(strings.ToLower(string(c.Name)), "webpagetest")
+}
+
+// settleSize sets the body's encoded size or, failing that, an estimate of it. It fails a response whose body was cut short.
+// MeasuresContent says that the tool gives the content's size for some entry of the file.
+func (s *summary) settleSize(by creator, measuresContent bool) {
 	r, z := &s.Record, &s.sizes
 	if by.isFirefox() && r.ServedBy == db.SourceNetwork && z.quick && z.header.value == 0 {
 		r.ServedBy = db.SourceDiskCache
@@ -78,18 +89,48 @@ func (s *summary) settleSize(by creator) {
 		s.Estimate = wire // Firefox repeats the stored copy's
 	case r.Status == 304:
 		s.estimate(content, true)
+	case r.Status/100 == 3:
+		r.BodyBytes = max(z.declared, 0) // a browser reads no further, and some tools give the target's size
+	case z.aborted, !fromCache && z.isUnfinished(measuresContent):
+		s.keepWhatCame(cmp.Or(wire, content))
 	case z.declared > 0, z.declared == 0 && content == 0:
 		r.BodyBytes = z.declared
 	case wire > 0 && (!fromCache || z.body.value > 0):
 		r.BodyBytes = wire
-	case r.Status/100 == 3 && content == 0:
-		r.BodyBytes = 0
 	case fromCache, z.encoded:
 		s.estimate(content, z.encoded || !z.hasHeaders)
 	case content > 0:
 		r.BodyBytes = content
 	case r.Status >= 400 && z.body.isZero(), z.body.isZero() && z.content.isZero() && z.header.value > 0 && z.transfer == z.header:
 		r.BodyBytes = 0
+	}
+}
+
+// isUnfinished reports whether less came than Content-Length promised, though no error is named.
+func (z *sizes) isUnfinished(measuresContent bool) bool {
+	const bytesPerCharacter = 3 // at the most, where a tool counts a text's characters
+	seen := max(z.body.whole(), z.transfer.whole())
+	switch content := z.content.whole(); {
+	case z.declared <= 0:
+		return false
+	case seen > 0:
+		return max(seen, content) < z.declared
+	case content > 0:
+		return content*bytesPerCharacter < z.declared
+	}
+	return z.open || z.content.denied && measuresContent
+}
+
+// keepWhatCame is for a body that was cut short. Only a piece of a range is then of use to a cache.
+func (s *summary) keepWhatCame(bytes int64) {
+	r := &s.Record
+	switch {
+	case r.Status != 200 && s.sizes.declared >= 0 && bytes >= s.sizes.declared:
+		r.BodyBytes = s.sizes.declared
+	case r.Status == 206 && bytes > 0 && r.RangeStart != db.Unknown:
+		r.BodyBytes, r.RangeEnd, r.RangeTotal = bytes, r.RangeStart+bytes-1, db.Unknown
+	default:
+		s.Verdict = textlog.Failed
 	}
 }
 
@@ -101,19 +142,24 @@ func (s *summary) estimate(content int64, decoded bool) {
 
 // onTheWire returns the body bytes that the tool saw arrive, or 0.
 func (z *sizes) onTheWire(by creator) int64 {
+	body, content := z.body, z.content.whole()
+	wasPacked := z.encoded && !by.packsContent() || z.compression.value > 0 || z.transfer.value > 0 && z.transfer.value < body.value
+	if wasPacked && content > 0 && body.whole() == content {
+		body = number{} // it only repeats the unpacked size
+	}
 	var withHeaders int64
-	switch body := z.body.whole(); {
-	case body > 0 && !by.countsHeaders() && z.body != z.transfer:
-		return body
-	case body > 0:
-		withHeaders = body
+	switch {
+	case body.value > 0 && !by.countsHeaders() && body != z.transfer:
+		return body.whole()
+	case body.value > 0:
+		withHeaders = body.whole()
 	case z.compression.value > 0 && z.content.value > z.compression.value:
-		return z.content.whole() - z.compression.whole()
-	case !z.body.known:
+		return content - z.compression.whole()
+	case !body.known:
 		withHeaders = z.transfer.whole()
 	}
 	// HTTP/2 packs headers to a size that is not given, so an unpacked body's own size is nearer.
-	if content := z.content.whole(); !z.encoded && content > 0 && content <= withHeaders {
+	if !z.encoded && content > 0 && content <= withHeaders {
 		return content
 	}
 	return max(withHeaders-z.header.whole(), 0)

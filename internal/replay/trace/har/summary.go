@@ -1,6 +1,7 @@
 package har
 
 import (
+	"cmp"
 	"net/url"
 	"slices"
 	"strings"
@@ -30,11 +31,12 @@ var skipped = map[textlog.Verdict]*summary{
 	textlog.Tunnel:      {Request: Request{Verdict: textlog.Tunnel}},
 	textlog.NotFetched:  {Request: Request{Verdict: textlog.NotFetched}},
 	textlog.BrowsersOwn: {Request: Request{Verdict: textlog.BrowsersOwn}},
+	textlog.Private:     {Request: Request{Verdict: textlog.Private}},
 	textlog.Failed:      {Request: Request{Verdict: textlog.Failed}},
 }
 
 func (d *document) summarise(e *entry) *summary {
-	s := &summary{Request: Request{URL: headers.CacheURL(strings.TrimSpace(string(e.Request.URL))), Record: db.NewRecord()}, page: string(e.Pageref)}
+	s := &summary{Request: Request{URL: e.Request.fullURL(), Record: db.NewRecord()}, page: string(e.Pageref)}
 	start, err := timestamp.Parse([]byte(e.StartedDateTime), timestamp.UnknownOrder)
 	method := strings.TrimSpace(string(e.Request.Method))
 	switch status := e.Response.Status.whole(); {
@@ -46,7 +48,7 @@ func (d *document) summarise(e *entry) *summary {
 		s.Verdict = textlog.NotFetched
 	case status/100 == 3 && isOwnRedirect(&e.Response):
 		s.Verdict = textlog.BrowsersOwn
-	case status == 0, status == 200 && e.Response.Error+e.Response.FailureText != "":
+	case status == 0:
 		s.Verdict = textlog.Failed
 	}
 	if s.Verdict != textlog.Request {
@@ -68,6 +70,33 @@ func (d *document) summarise(e *entry) *summary {
 	}
 	s.headers = request
 	return s
+}
+
+// fullURL completes a URL that lacks its host, as some proxies write it, from the request's headers.
+func (r *request) fullURL() string {
+	address := headers.CacheURL(strings.TrimSpace(string(r.URL)))
+	if headers.Host(address) != "" {
+		return address
+	}
+	value := func(name string) string {
+		for _, f := range r.Headers {
+			if strings.EqualFold(string(f.Name), name) {
+				return strings.TrimSpace(string(f.Value))
+			}
+		}
+		return ""
+	}
+	scheme, path, found := strings.Cut(address, ":///")
+	if found && !strings.Contains(scheme, "/") {
+		path = "/" + path
+	} else {
+		scheme, path = cmp.Or(value(":scheme"), "https"), address
+	}
+	host := strings.ToLower(cmp.Or(value(":authority"), value("Host")))
+	if host == "" || !strings.HasPrefix(path, "/") {
+		return address
+	}
+	return scheme + "://" + host + path
 }
 
 // isOwnRedirect knows one that no server sent, as for HSTS or from an extension.

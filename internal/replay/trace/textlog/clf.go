@@ -14,7 +14,7 @@ import (
 //
 // Its sizes may include the response's headers, as with Apache's %O, which can't be told.
 // The head of the file may settle an unknown order of day and month.
-func CLF(head []byte, order timestamp.Order) Format {
+func CLF(head []byte, columns Columns, order timestamp.Order) Format {
 	for line := range bytes.Lines(head) {
 		if order != timestamp.UnknownOrder {
 			break
@@ -26,7 +26,8 @@ func CLF(head []byte, order timestamp.Order) Format {
 			order = timestamp.OrderOf(date)
 		}
 	}
-	return clf{order: order}
+	column, isChosen := columns.chosen[roleForwardedFor]
+	return clf{order: order, readsForwardedFor: !isChosen || column != ""}
 }
 
 // These statuses are logged but never sent.
@@ -34,7 +35,8 @@ const nginxNoResponse, nginxClientLeft = 444, 499
 
 type clf struct {
 	oneLine
-	order timestamp.Order
+	order             timestamp.Order
+	readsForwardedFor bool
 }
 
 func (f clf) Parse(record []byte, row *Row, scratch *Scratch) (Verdict, error) {
@@ -68,8 +70,34 @@ func (f clf) Parse(record []byte, row *Row, scratch *Scratch) (Verdict, error) {
 	var host []byte
 	row.Prefixed, host, row.User = cutClient(who, scratch)
 	row.OddClient = !isName(row.User) && !isAddress(row.User) && string(row.User) != "unix:"
+	if f.readsForwardedFor {
+		row.findForwardedFor(rest[len(request):])
+	}
 	row.setHost(host, scratch)
 	return Request, nil
+}
+
+// findForwardedFor looks behind the Combined format's two quoted fields. Logs have the list right there,
+// or else further on in quotes. There it is trusted only for a private client, as servers' addresses stand there too.
+func (r *Row) findForwardedFor(afterRequest []byte) {
+	const quotesBefore = 5 // the end of the request, the referrer and the agent
+	rest := afterRequest
+	for range quotesBefore {
+		_, rest, _ = bytes.Cut(rest, []byte(`"`))
+	}
+	if rest = trimLeft(rest); len(rest) == 0 {
+		return
+	}
+	if rest[0] != '"' {
+		word, _ := firstWord(rest)
+		r.setForwardedFor(word[bytes.IndexByte(word, '=')+1:])
+	}
+	for n, field := range bytes.Split(rest, []byte(`"`)) {
+		isNext := n == 1 && rest[0] == '"'
+		if n%2 == 1 && !r.Forwarded && (isNext || bytes.Equal(field, withoutPort(field)) && IsPrivate(r.User)) {
+			r.setForwardedFor(field)
+		}
+	}
 }
 
 // cutDate cuts a line around the last bracketed text before the request.

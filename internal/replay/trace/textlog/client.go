@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"net/netip"
 	"slices"
+	"strings"
 )
 
 // cutClient reads "[prefix] [host] client ident user". The ident is next to always "-", and a user may hold spaces.
@@ -97,4 +98,41 @@ func isHost(word []byte) bool {
 		word = name
 	}
 	return isName(word) && (bytes.ContainsFunc(word, func(r rune) bool { return r > '9' }) || isAddress(word))
+}
+
+// setForwardedFor takes the user from a list of addresses that proxies have passed on, such as X-Forwarded-For.
+// That is the first public one. A private one counts only behind a private proxy, since other networks have the same.
+func (r *Row) setForwardedFor(list []byte) {
+	if len(list) < len("::1") {
+		return
+	}
+	proxy, err := netip.ParseAddr(string(r.User))
+	if err != nil && !isBlank(r.User) && string(r.User) != "unix:" {
+		return // a name says more than an address
+	}
+	var client []byte
+	for word := range bytes.FieldsFuncSeq(list, func(r rune) bool { return strings.ContainsRune(`, "`, r) }) {
+		word = bytes.Trim(withoutPort(word), "[]")
+		address, err := netip.ParseAddr(string(word))
+		if err == nil && !isPrivate(address) {
+			client = word
+			break
+		}
+		if err == nil && client == nil && isPrivate(proxy) {
+			client = word
+		}
+	}
+	if client != nil && !bytes.Equal(client, r.User) {
+		r.User, r.Forwarded = client, true
+	}
+}
+
+// IsPrivate reports whether a client's address is one that a load balancer would have.
+func IsPrivate(client []byte) bool {
+	address, err := netip.ParseAddr(string(client))
+	return err == nil && isPrivate(address)
+}
+
+func isPrivate(address netip.Addr) bool {
+	return !address.IsGlobalUnicast() || address.IsPrivate()
 }

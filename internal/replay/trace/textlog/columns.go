@@ -17,6 +17,7 @@ const (
 	roleTime
 	roleDate // joined with roleTime, if there are both
 	roleUser
+	roleForwardedFor
 	roleHost
 	roleQuery
 	roleStatus
@@ -30,7 +31,7 @@ const (
 )
 
 // roles gives each role's name for --columns, then its spellings in a header,
-// best first, in the form that plainName leaves.
+// best first, in the form that PlainName leaves.
 var roles = [roleCount]struct{ name, spellings string }{
 	roleObject: {"object", "url uri requesturl requesturi clientrequesturi fullurl object objectid objid obj csuri csuristem " +
 		"urloriginal httprequestrequesturl path urlpath uripath requestpath key cachekey objectkey objectname resource contentid itemid item request file filename id name"},
@@ -39,8 +40,10 @@ var roles = [roleCount]struct{ name, spellings string }{
 	roleTime: {"time", "timestamp time datetime ts requesttimestamp starttime starteddatetime edgestarttimestamp timelocal timeiso8601 " +
 		"clocktime unixtime epoch eventtime accesstime timeutc timestamputc times timesec timestamps " +
 		"timems timestampms tsms timeus timestampus tsus timens timestampns tsns"},
-	roleDate:      {"date", "date day"},
-	roleUser:      {"user", "user userid uid client clientid clientip clientaddress remoteaddr remotehost cip ip ipaddress username volunteer sourceip httprequestremoteip"},
+	roleDate: {"date", "date day"},
+	roleUser: {"user", "user userid uid client clientid clientip clientaddress remoteaddr remotehost cip ip ipaddress username volunteer sourceip httprequestremoteip"},
+	roleForwardedFor: {"forwarded_for", "forwardedfor xforwardedfor httpxforwardedfor csxforwardedfor requestxforwardedfor requestheadersxforwardedfor " +
+		"headersxforwardedfor xff xrealip httpxrealip realip cfconnectingip httpcfconnectingip trueclientip proxied"},
 	roleHost:      {"host", "host hostname hostid domain vhost cshost httphost clientrequesthost server servername site"},
 	roleQuery:     {"query", "query querystring csuriquery"},
 	roleStatus:    {"status", "status statuscode httpstatus responsestatus responsecode scstatus edgeresponsestatus httpresponsestatuscode httprequeststatus"},
@@ -52,8 +55,8 @@ var roles = [roleCount]struct{ name, spellings string }{
 	roleTotal:     {"total_ms", "totalms durationms elapsedms latencyms responsetimems"},
 }
 
-// plainName leaves a name's letters and digits, in lower case.
-func plainName(name string) string {
+// PlainName leaves a name's letters and digits, in lower case.
+func PlainName(name string) string {
 	return strings.Map(func(r rune) rune {
 		if !unicode.IsLetter(r) && !unicode.IsDigit(r) {
 			return -1
@@ -65,7 +68,7 @@ func plainName(name string) string {
 func plainNames(names []string) []string {
 	plain := make([]string, len(names))
 	for i, name := range names {
-		plain[i] = plainName(name)
+		plain[i] = PlainName(name)
 	}
 	return plain
 }
@@ -83,8 +86,8 @@ func ParseColumns(text string) (Columns, error) {
 	c := Columns{map[role]string{}}
 	for item := range strings.SplitSeq(text, ",") {
 		name, column, ok := strings.Cut(item, "=")
-		column = strings.TrimSpace(column)
-		r := roleNamed(plainName(name))
+		column = strings.Trim(column, ` "`)
+		r := roleNamed(PlainName(name))
 		_, repeated := c.chosen[r]
 		n, err := strconv.Atoi(column)
 		switch {
@@ -100,6 +103,9 @@ func ParseColumns(text string) (Columns, error) {
 			return c, fmt.Errorf("--columns can't use %q; give the column's name, or its number counting from 1", item)
 		}
 		c.chosen[r] = column
+	}
+	if _, isChosen := c.chosen[roleUser]; isChosen && c.chosen[roleForwardedFor] == "" {
+		c.chosen[roleForwardedFor] = "" // or it would overrule that choice
 	}
 	return c, nil
 }
@@ -135,7 +141,7 @@ func (c Columns) find(names []string, v *vendor) (l layout, missing role) {
 		l[r] = -1
 		if column := c.chosen[r]; column != "" {
 			if n, err := strconv.Atoi(column); err != nil {
-				l[r] = slices.Index(names, plainName(column))
+				l[r] = slices.Index(names, PlainName(column))
 			} else if n <= len(names) {
 				l[r] = n - 1
 			}

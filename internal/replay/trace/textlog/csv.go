@@ -2,6 +2,7 @@ package textlog
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -88,7 +89,7 @@ func (t *Table) parseCells(cells [][]byte, row *Row, scratch *Scratch) (verdict 
 		return Broken, nil
 	}
 	var ok bool
-	row.Size, ok, err = parseSize(t.sizeWithUnit(cells, scratch), t.delimiter)
+	row.Size, ok, err = t.size(cells)
 	if !ok {
 		return Broken, err
 	}
@@ -112,6 +113,7 @@ func (t *Table) parseCells(cells [][]byte, row *Row, scratch *Scratch) (verdict 
 	if verdict != Request {
 		return verdict, nil
 	}
+	row.setForwardedFor(t.optional(cells, roleForwardedFor))
 	if query := t.optional(cells, roleQuery); query != nil && (t.vendor == anyone || bytes.IndexByte(row.Object, '?') < 0) {
 		row.Object = scratch.join(row.Object, []byte("?"), bytes.TrimPrefix(query, []byte("?")))
 	}
@@ -120,13 +122,16 @@ func (t *Table) parseCells(cells [][]byte, row *Row, scratch *Scratch) (verdict 
 	return Request, nil
 }
 
-// sizeWithUnit gives a bare number the unit in its column's name.
-func (t *Table) sizeWithUnit(cells [][]byte, scratch *Scratch) []byte {
+// size gives a bare number the unit in its column's name.
+func (t *Table) size(cells [][]byte) (size int64, ok bool, err error) {
 	cell := t.cell(cells, roleSize)
-	if t.sizeUnit != nil && len(cell) > 0 && isDigit(cell[0]) && isDigit(cell[len(cell)-1]) {
-		return scratch.join(cell, t.sizeUnit)
+	if t.sizeUnit == nil || len(cell) == 0 || !isDigit(cell[0]) || !isDigit(cell[len(cell)-1]) {
+		return parseSize(cell, t.delimiter)
 	}
-	return cell
+	if plain, err := ungrouped(cell, t.delimiter); err == nil { // else it has three decimals, as it may with a unit
+		cell = plain
+	}
+	return parseSize(slices.Concat(bytes.ReplaceAll(cell, []byte(","), []byte(".")), t.sizeUnit), t.delimiter)
 }
 
 // asLogged reads a row as one of a server's log.
@@ -166,8 +171,8 @@ func (t *Table) parseFacts(cells [][]byte, row *Row) Verdict {
 		}
 	}
 	// Only a file that says how each request was served can be trusted to mean the whole object.
-	if row.Status == 304 && t.layout[roleServedBy] < 0 {
-		row.Size, row.ServedBy = db.Unknown, db.SourceRevalidated
+	if row.Status == 304 && (t.layout[roleServedBy] < 0 || row.Size == 0) {
+		row.Size, row.ServedBy = db.Unknown, cmp.Or(row.ServedBy, db.SourceRevalidated)
 	}
 	return verdict
 }

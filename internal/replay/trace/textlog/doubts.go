@@ -3,6 +3,7 @@ package textlog
 import (
 	"bytes"
 	"fmt"
+	"net/http"
 	"regexp"
 	"slices"
 	"strconv"
@@ -74,15 +75,20 @@ func (t *Table) warnOfRivals() {
 	}
 }
 
-// warnOfAddresses finds the clients by their values, where no name has told of them.
-func (t *Table) warnOfAddresses(glimpses func() []glimpse) {
-	if _, isChosen := t.columns.chosen[roleUser]; isChosen || t.layout[roleUser] >= 0 {
-		return
-	}
-	for column, g := range glimpses() {
-		if g.holdsClients() && !slices.Contains(t.layout[:], column) {
-			t.warnOfIgnored(column, roleUser)
-			return
+// warnOfIgnoredValues finds the clients and the statuses by their values, where no name has told of them.
+func (t *Table) warnOfIgnoredValues(samples func() []columnSample) {
+	for _, sign := range []struct {
+		role
+		holds func(columnSample) bool
+	}{{roleUser, columnSample.holdsClients}, {roleStatus, columnSample.holdsStatuses}} {
+		if _, isChosen := t.columns.chosen[sign.role]; isChosen || t.layout[sign.role] >= 0 {
+			continue
+		}
+		for column, sample := range samples() {
+			if sign.holds(sample) && !slices.Contains(t.layout[:], column) {
+				t.warnOfIgnored(column, sign.role)
+				break
+			}
 		}
 	}
 }
@@ -91,15 +97,14 @@ func (t *Table) warnOfIgnored(column int, r role) {
 	t.warn("The column %q is ignored. If it names the %s, add --columns %[2]s=%[1]q; if not, --columns %[2]s= ends this warning.", t.nameOf(column), roles[r].name)
 }
 
-// A glimpse is what the first rows show of one column.
-type glimpse struct {
-	values               map[string]bool
+// A columnSample is what the first rows show of one column.
+type columnSample struct {
+	values               []string // each once, in their order
 	count, urls, numbers int
-	sum                  float64 // of the numbers
 }
 
-func (t *Table) glimpses(rows []byte) []glimpse {
-	seen := make([]glimpse, t.width)
+func (t *Table) sampleColumns(rows []byte) []columnSample {
+	seen := make([]columnSample, t.width)
 	var scratch Scratch
 	for n := 0; len(rows) > 0 && n < sampleRecords; n++ {
 		end := t.End(rows, true)
@@ -114,32 +119,32 @@ func (t *Table) glimpses(rows []byte) []glimpse {
 	return seen
 }
 
-func (g *glimpse) add(cell []byte) {
-	if g.values == nil {
-		g.values = map[string]bool{}
+func (sample *columnSample) add(cell []byte) {
+	if !slices.Contains(sample.values, string(cell)) {
+		sample.values = append(sample.values, string(cell))
 	}
-	g.values[string(cell)] = true
-	g.count++
-	if n, isNumber := whole(cell); isNumber {
-		g.numbers++
-		g.sum += float64(n)
+	sample.count++
+	if _, isNumber := whole(cell); isNumber {
+		sample.numbers++
 	}
 	if cell[0] == '/' || hasScheme(cell) || isRequestLine(cell) {
-		g.urls++
+		sample.urls++
 	}
 }
 
-func (g glimpse) holdsURLs() bool { return g.count > 0 && 10*g.urls >= 9*g.count }
+func (sample columnSample) holdsURLs() bool {
+	return sample.count > 0 && 10*sample.urls >= 9*sample.count
+}
 
 // preferURLs keeps a row's own number or code from being taken for its object.
-func (t *Table) preferURLs(glimpses func() []glimpse) {
+func (t *Table) preferURLs(samples func() []columnSample) {
 	if t.GuessedObject() == "" {
 		return
 	}
-	seen := glimpses()
+	seen := samples()
 	guess := seen[t.layout[roleObject]]
-	for column, g := range seen {
-		if guess.urls == 0 && len(guess.values) == guess.count && g.holdsURLs() && !slices.Contains(t.layout[:], column) && !strings.Contains(plainName(t.header[column]), "refer") {
+	for column, sample := range seen {
+		if guess.urls == 0 && len(guess.values) == guess.count && sample.holdsURLs() && !slices.Contains(t.layout[:], column) && !strings.Contains(PlainName(t.header[column]), "refer") {
 			t.warn("The column %q is taken for the object, since nothing repeats in %q. --columns object=%[1]q ends this warning.", t.header[column], t.GuessedObject())
 			t.layout[roleObject] = column
 			return
@@ -147,76 +152,39 @@ func (t *Table) preferURLs(glimpses func() []glimpse) {
 	}
 }
 
-// lacks is the error of a table in which a role has no column. It suggests the likeliest, from the rows.
-func (t *Table) lacks(missing role, rows []byte) error {
-	const shown = 12
-	var names []string
-	for _, name := range t.header[:min(len(t.header), shown)] {
-		names = append(names, quoted([]byte(name)))
-	}
-	found := fmt.Sprintf("line %d has %s", max(t.HeaderLines, 1), strings.Join(names, ", "))
-	if len(t.header) > shown {
-		found += " and more"
-	}
+// missingColumn is the error of a table in which a role has no column. It shows the columns, and leaves the choice to the user.
+func (t *Table) missingColumn(missing role, rows []byte) error {
 	switch column := t.columns.chosen[missing]; {
 	case column != "":
-		return fmt.Errorf("it has no column %q (%s); correct --columns", column, found)
+		return fmt.Errorf("it has no column %q; correct --columns. %s", column, t.listColumns(rows))
 	case missing == roleSize && t.vendor.enable != "":
 		return fmt.Errorf("it has no sizes; %s, and use a log from after that", t.vendor.enable)
 	}
-	return fmt.Errorf("no column is known to hold the %s (%s); if this is a table of requests, choose columns by name or number, as in --columns %s",
-		roles[missing].name, found, t.likelyColumns(rows))
+	return fmt.Errorf("no column is known to hold the %s. If this is a table of requests, say with --columns which holds the object and which the size, "+
+		"and any that holds the time, the user, the host or the status. Write each as ROLE=NUMBER or ROLE=NAME, with commas between. %s",
+		roles[missing].name, t.listColumns(rows))
 }
 
-// likelyColumns takes the first columns of URLs, times and addresses, and for the size that of the largest numbers.
-// It names them by number, which serves with or without a header.
-func (t *Table) likelyColumns(rows []byte) string {
-	seen, l := t.glimpses(rows), t.layout
-	for column, g := range seen {
-		switch {
-		case slices.Contains(l[:], column) || g.count == 0:
-		case l[roleTime] < 0 && g.holdsTimes():
-			l[roleTime] = column
-		case l[roleObject] < 0 && g.holdsURLs():
-			l[roleObject] = column
-		case l[roleUser] < 0 && g.holdsClients():
-			l[roleUser] = column
-		case t.layout[roleSize] < 0 && g.numbers == g.count && !g.holdsStatuses() && !g.holdsTimes() && (l[roleSize] < 0 || g.sum >= seen[l[roleSize]].sum):
-			l[roleSize] = column
+func (t *Table) listColumns(rows []byte) string {
+	const mostColumns, mostValues = 60, 3
+	list := fmt.Sprintf("From line %d on, the columns hold:", max(t.HeaderLines, 1))
+	for column, sample := range t.sampleColumns(rows)[:min(t.width, mostColumns)] {
+		list += fmt.Sprintf("\n  %2d  %s", column+1, quoted([]byte(t.header[column])))
+		others := slices.DeleteFunc(sample.values, func(value string) bool { return value == t.header[column] })
+		for _, value := range others[:min(len(others), mostValues)] {
+			list += ", " + quoted([]byte(value))
 		}
 	}
-	var choices []string
-	for _, r := range []role{roleObject, roleSize, roleTime, roleUser} {
-		for column := t.width - 1; column >= 0 && l[r] < 0 && r <= roleSize; column-- {
-			if !slices.Contains(l[:], column) {
-				l[r] = column
-			}
-		}
-		switch {
-		case l[r] < 0:
-		case t.keys != nil && !strings.ContainsAny(t.header[l[r]], " ,"):
-			choices = append(choices, roles[r].name+"="+strings.Trim(quoted([]byte(t.header[l[r]])), `"`))
-		default:
-			choices = append(choices, fmt.Sprint(roles[r].name, "=", l[r]+1))
-		}
+	if t.width > mostColumns {
+		list += fmt.Sprintf("\n  and %d more", t.width-mostColumns)
 	}
-	return strings.Join(choices, ",")
-}
-
-func (g glimpse) holdsTimes() bool {
-	for value := range g.values {
-		n, isNumber := scaled([]byte(value), 1)
-		if isNumber && n < 1e9 || unitOf([]byte(value), "") == unitUnknown || isTimeOfDay([]byte(value)) {
-			return false
-		}
-	}
-	return true
+	return list
 }
 
 // holdsClients knows a column of several addresses.
-func (g glimpse) holdsClients() bool {
+func (sample columnSample) holdsClients() bool {
 	clients := map[string]bool{}
-	for value := range g.values {
+	for _, value := range sample.values {
 		if client := withoutPort([]byte(value)); isAddress(client) {
 			clients[string(client)] = true
 		} else if !isBlank(client) {
@@ -226,11 +194,14 @@ func (g glimpse) holdsClients() bool {
 	return len(clients) > 1
 }
 
-func (g glimpse) holdsStatuses() bool {
-	for value := range g.values {
-		if !slices.Contains([]string{"200", "204", "206", "301", "302", "304", "400", "401", "403", "404", "500", "502", "503"}, value) {
+// holdsStatuses knows a column of statuses that are not all 200, and so bear on the result.
+func (sample columnSample) holdsStatuses() bool {
+	notOK := false
+	for _, value := range sample.values {
+		if status, _ := strconv.Atoi(value); http.StatusText(status) == "" {
 			return false
 		}
+		notOK = notOK || value != "200"
 	}
-	return true
+	return notOK
 }

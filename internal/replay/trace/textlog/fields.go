@@ -1,6 +1,52 @@
 package textlog
 
-import "bytes"
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+)
+
+// MaxLineBytes limits a record. Chromium sends no URL above 2 MiB.
+const MaxLineBytes = 4 << 20
+
+// ErrLongLine is the error of a longer one.
+var ErrLongLine = fmt.Errorf("the line passes the limit of %d MiB; remove it, or check that this is the right file", MaxLineBytes>>20)
+
+// EachRow visits the rows of a table that are not blank. A row whose quote is never closed has no cells. Errors name the line.
+func EachRow(r io.Reader, separator byte, visit func(line int, cells []string) error) error {
+	d, line := delimiter(separator), 1
+	rows := bufio.NewScanner(r)
+	rows.Buffer(nil, MaxLineBytes)
+	rows.Split(func(data []byte, atEnd bool) (int, []byte, error) {
+		if end := d.End(data, atEnd); end > 0 {
+			return end, data[:end], nil
+		}
+		return 0, nil, nil
+	})
+	var scratch Scratch
+	var texts []string
+	for ; rows.Scan(); line += bytes.Count(rows.Bytes(), []byte("\n")) {
+		row := Trim(rows.Bytes())
+		if len(bytes.Trim(row, ` "`+string(separator))) == 0 {
+			continue
+		}
+		scratch.Reset()
+		cells, _ := d.split(row, &scratch)
+		texts = texts[:0]
+		for _, cell := range cells {
+			texts = append(texts, string(cell))
+		}
+		if err := visit(line, texts); err != nil {
+			return fmt.Errorf("line %d: %w", line, err)
+		}
+	}
+	if errors.Is(rows.Err(), bufio.ErrTooLong) {
+		return fmt.Errorf("line %d: %w", line, ErrLongLine)
+	}
+	return rows.Err()
+}
 
 // maxCellLines bounds the search for the end of a cell that holds line breaks.
 const maxCellLines = 64

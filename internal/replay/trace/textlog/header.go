@@ -54,7 +54,7 @@ func CSV(head []byte, columns Columns, order timestamp.Order) (*Table, error) {
 	}
 	for r, i := range t.layout {
 		if _, isChosen := columns.chosen[role(r)]; i >= 0 && !isChosen &&
-			slices.ContainsFunc(t.header[i+1:], func(name string) bool { return plainName(name) == plainName(t.header[i]) }) {
+			slices.ContainsFunc(t.header[i+1:], func(name string) bool { return PlainName(name) == PlainName(t.header[i]) }) {
 			return nil, fmt.Errorf("two columns are named %q; choose one by its number, as in --columns %s=%d", t.header[i], roles[r].name, i+1)
 		}
 	}
@@ -112,7 +112,7 @@ func findHeader(head []byte, columns Columns) (*Table, error) {
 		if t, missing := directive(line, head[offset:], columns); t != nil {
 			t.HeaderBytes, t.HeaderLines = offset, number
 			if missing != roleCount {
-				return nil, t.lacks(missing, head[offset:])
+				return nil, t.missingColumn(missing, head[offset:])
 			}
 			return t, nil
 		}
@@ -146,7 +146,7 @@ func findHeader(head []byte, columns Columns) (*Table, error) {
 	if nearest == nil {
 		return nil, ErrNoTable
 	}
-	return nil, nearest.lacks(nearestLacks, head[nearest.HeaderBytes:])
+	return nil, nearest.missingColumn(nearestLacks, head[nearest.HeaderBytes:])
 }
 
 // directive reads the line by which W3C logs and Zeek name their fields, or returns nil. The rows below it tell the delimiter.
@@ -211,8 +211,8 @@ func (t *Table) likeness(rows []byte) int {
 	if t.delimiter != ' ' {
 		return 2 + t.known()
 	}
-	if seen := t.glimpses(rows); t.HeaderLines == 1 && seen[0].count > 0 && seen[t.width-1].count == seen[0].count &&
-		slices.ContainsFunc(seen, func(g glimpse) bool { return g.numbers == g.count }) {
+	if seen := t.sampleColumns(rows); t.HeaderLines == 1 && seen[0].count > 0 && seen[t.width-1].count == seen[0].count &&
+		slices.ContainsFunc(seen, func(sample columnSample) bool { return sample.numbers == sample.count }) {
 		return 1
 	}
 	return 0
@@ -245,19 +245,19 @@ func (t *Table) isHeader(record []byte) bool {
 // sample learns from the first rows what the header does not say.
 func (t *Table) sample(rows []byte) {
 	var scratch Scratch
-	glimpses := sync.OnceValue(func() []glimpse { return t.glimpses(rows) })
-	t.preferURLs(glimpses)
+	samples := sync.OnceValue(func() []columnSample { return t.sampleColumns(rows) })
+	t.preferURLs(samples)
 	for _, r := range []role{roleObject, roleSize, roleTime, roleDate} {
 		t.needed = max(t.needed, t.layout[r]+1)
 	}
 	if t.header != nil {
 		t.sizeUnit = sizeUnitOf(t.header[t.layout[roleSize]])
 		t.warnOfRivals()
-		if size := t.header[t.layout[roleSize]]; plainName(size) == t.vendor.noteFor && t.vendor.note != "" {
+		if size := t.header[t.layout[roleSize]]; PlainName(size) == t.vendor.noteFor && t.vendor.note != "" {
 			t.warn("The field %q %s.", size, t.vendor.note)
 		}
 	}
-	t.warnOfAddresses(glimpses)
+	t.warnOfIgnoredValues(samples)
 	if t.keys != nil {
 		t.keys.keepOnly(t.layout[:])
 	}
@@ -300,7 +300,7 @@ func (t *Table) hostCouldBeClient() bool {
 	if t.layout[roleHost] < 0 || t.layout[roleUser] >= 0 || t.vendor != anyone {
 		return false
 	}
-	name := plainName(t.header[t.layout[roleHost]])
+	name := PlainName(t.header[t.layout[roleHost]])
 	return name == "host" || name == "hostname"
 }
 

@@ -9,6 +9,7 @@ import (
 
 	"github.com/go-json-experiment/json/jsontext"
 
+	"pocketcache/internal/replay/trace/stream"
 	"pocketcache/internal/replay/trace/timestamp"
 )
 
@@ -23,8 +24,6 @@ type keys struct {
 
 // maxNesting is how deep fields are looked for, and maxFields how many.
 const maxNesting, maxFields = 4, 1000
-
-var lenient = []jsontext.Options{jsontext.AllowInvalidUTF8(true), jsontext.AllowDuplicateNames(true)}
 
 // JSONLines makes a table of lines that each end in a JSON object. Its header is all the fields that the head of the file has.
 func JSONLines(head []byte, columns Columns, order timestamp.Order) (*Table, error) {
@@ -42,12 +41,12 @@ func JSONLines(head []byte, columns Columns, order timestamp.Order) (*Table, err
 		return nil, ErrNoJSONLines
 	}
 	for _, column := range columns.chosen { // it may first come further down
-		if _, err := strconv.Atoi(column); err != nil && column != "" && !slices.Contains(plainNames(t.header), plainName(column)) && len(head) >= longHead {
+		if _, err := strconv.Atoi(column); err != nil && column != "" && !slices.Contains(plainNames(t.header), PlainName(column)) && len(head) >= longHead {
 			t.addField(strings.Split(column, "."))
 		}
 	}
 	if missing := t.setLayout(true); missing != roleCount {
-		return nil, t.lacks(missing, head)
+		return nil, t.missingColumn(missing, head)
 	}
 	t.sample(head)
 	return t, nil
@@ -100,7 +99,7 @@ func (s *Scratch) readObject(line []byte, read func(*jsontext.Decoder) error) bo
 		return false
 	}
 	s.line = *bytes.NewBuffer(line[start:])
-	s.decoder.Reset(&s.line, lenient...)
+	s.decoder.Reset(&s.line, stream.LenientJSON)
 	return read(&s.decoder) == nil && len(bytes.Trim(line[start+int(s.decoder.InputOffset()):], " ,]")) == 0
 }
 

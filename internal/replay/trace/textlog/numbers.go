@@ -6,8 +6,10 @@ import (
 	"fmt"
 	"math"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"pocketcache/db"
 	"pocketcache/internal/bytesize"
@@ -34,8 +36,8 @@ func withoutZeroFraction(cell []byte) []byte {
 }
 
 var (
-	// grouped is a number with marks between its thousands, and perhaps a fraction of zeros.
-	grouped = regexp.MustCompile(`^([1-9]\d{0,2}(?:(?:[,.' _’\x{a0}\x{202f}]|\x{fffd})\d{3})+)([.,]0{1,2})?$`)
+	// grouped is a number with marks between its thousands. The last may turn out to be the decimal mark.
+	grouped = regexp.MustCompile(`^([1-9]\d{0,2})((?:[,.' _’\x{a0}\x{202f}\x{fffd}]\d{3})+)([.,]\d*)?$`)
 	// scientific is as spreadsheets and programs write large numbers.
 	scientific = regexp.MustCompile(`^\d+(?:[.,]\d+)?[eE]\+?\d{1,2}$`)
 	fraction   = regexp.MustCompile(`^\d*[.,]\d+$`)
@@ -68,12 +70,9 @@ func parseSize(cell []byte, d delimiter) (size int64, ok bool, err error) {
 	if isBlank(cell) {
 		return db.Unknown, true, nil
 	}
-	size, ok = whole(withoutZeroFraction(cell))
-	if ok && !hasThreePlaces(cell) {
-		return size, true, nil
-	}
-	if match := grouped.FindSubmatch(cell); match != nil {
-		return parseGrouped(match, d)
+	written := cell
+	if cell, err = ungrouped(cell, d); err != nil {
+		return 0, false, err
 	}
 	size, ok = whole(withoutZeroFraction(bytes.TrimPrefix(cell, []byte("+"))))
 	if ok {
@@ -83,7 +82,7 @@ func parseSize(cell []byte, d delimiter) (size int64, ok bool, err error) {
 		return int64(min(value, math.MaxInt64/2)), true, nil
 	}
 	if fraction.Match(cell) {
-		return 0, false, fmt.Errorf("the size %s is not a whole number of bytes; convert the column to bytes, or choose another with --columns", quoted(cell))
+		return 0, false, fmt.Errorf("the size %s is not a whole number of bytes; convert the column to bytes, or choose another with --columns", quoted(written))
 	}
 	if last := cell[len(cell)-1]; isDigit(cell[0]) && last|0x20 == 'b' {
 		size, err = bytesize.Parse(string(cell))
@@ -92,26 +91,28 @@ func parseSize(cell []byte, d delimiter) (size int64, ok bool, err error) {
 	return 0, false, nil
 }
 
-func hasThreePlaces(cell []byte) bool { return len(cell) > 4 && !isDigit(cell[len(cell)-4]) }
-
-// parseGrouped refuses "1.234" where a dot is likely the decimal mark, and
-// "1,234" where a comma is, which is why some files are parted by semicolons.
-func parseGrouped(match [][]byte, d delimiter) (size int64, ok bool, err error) {
-	decimalMark := byte('.')
+// ungrouped takes the marks between thousands out of a number. It refuses "1.234" where a dot is
+// likely the decimal mark, and "1,234" where a comma is, which is why some files are parted by semicolons.
+func ungrouped(cell []byte, d delimiter) ([]byte, error) {
+	match := grouped.FindSubmatch(cell)
+	if match == nil {
+		return cell, nil
+	}
+	decimalMark := '.'
 	if d == ';' {
 		decimalMark = ','
 	}
-	number := match[1]
-	if len(match[2]) == 0 && len(number) <= len("123.456") && number[len(number)-4] == decimalMark {
-		return 0, false, fmt.Errorf("the size %s is ambiguous: its %q could mark thousands or decimals; save sizes as plain digits", quoted(number), decimalMark)
+	mark, _ := utf8.DecodeRune(match[2])
+	if mark == decimalMark && len(match[2]) == len(".234") && match[3] == nil {
+		return nil, fmt.Errorf("the size %s is ambiguous: its %q could mark thousands or decimals; save sizes as plain digits", quoted(cell), mark)
 	}
-	size, ok = whole(bytes.Map(func(r rune) rune {
-		if r < '0' || r > '9' {
+	digits := bytes.Map(func(r rune) rune {
+		if r == mark {
 			return -1
 		}
 		return r
-	}, number))
-	return size, ok, nil
+	}, match[2])
+	return slices.Concat(match[1], digits, match[3]), nil
 }
 
 func parseScientific(cell []byte) (float64, bool) {
@@ -151,7 +152,7 @@ func unitOf(value []byte, columnName string) timeUnit {
 	}
 	_, err := timestamp.Parse(value, timestamp.UnknownOrder)
 	isDate := !errors.Is(err, timestamp.ErrInvalid)
-	name := plainName(columnName)
+	name := PlainName(columnName)
 	switch {
 	case !isNumber && !isDate:
 		return unitUnknown

@@ -34,7 +34,7 @@ func (t *Table) tableOfLine(record []byte, scratch *Scratch) *Table {
 	}
 	own, err := JSONLines(record, t.columns, t.order)
 	if err != nil || own.Timeless() != t.Timeless() || own.layout[roleStatus] < 0 && own.layout[roleMethod] < 0 && own.layout[roleUser] < 0 ||
-		!own.glimpses(record)[own.layout[roleObject]].holdsURLs() {
+		!own.sampleColumns(record)[own.layout[roleObject]].holdsURLs() {
 		own = nil
 	} else {
 		own.Signature = fmt.Sprint(own.Usage().Used)

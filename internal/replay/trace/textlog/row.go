@@ -29,6 +29,7 @@ type Row struct {
 	ServedBy db.Source
 
 	Prefixed  bool // another program has put something before the line
+	Forwarded bool // User is the client that a proxy named
 	OddClient bool // User is neither an address nor a name
 
 	Renamed *Table // what a line of JSON was read by, if its fields are not the file's first ones
@@ -53,6 +54,7 @@ const (
 	PeerQuery           // one proxy asking another
 	OtherLine           // a message of a program, among its requests
 	BrowsersOwn         // not made by a page, or answered by the browser itself
+	Private             // made in a private tab
 	Header              // names the columns of the rows below it anew
 )
 

@@ -5,7 +5,7 @@ import (
 	"strings"
 )
 
-// A vendor is a program whose log names its fields. Names are in the form that plainName leaves, best first.
+// A vendor is a program whose log names its fields. Names are in the form that PlainName leaves, best first.
 type vendor struct {
 	signs     string // any one of them marks its logs
 	spellings [roleCount]string
@@ -81,7 +81,7 @@ func vendorOf(names []string) *vendor {
 }
 
 func (v *vendor) spellingsOf(r role) []string {
-	if v.free {
+	if v.free || r == roleForwardedFor {
 		return strings.Fields(v.spellings[r] + " " + roles[r].spellings)
 	}
 	return strings.Fields(v.spellings[r])

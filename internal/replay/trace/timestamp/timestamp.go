@@ -12,6 +12,12 @@ const Second = 1_000_000
 // MaxSeconds is the end of the year 9999, in seconds since 1970.
 const MaxSeconds = 253402300799
 
+// Earliest and latest bound the times at which anyone may have browsed: 1990 and 2100, in microseconds since 1970.
+const Earliest, latest = 631152000 * Second, 4102444800 * Second
+
+// IsLikely reports whether a time lies within those bounds.
+func IsLikely(micros int64) bool { return Earliest <= micros && micros < latest }
+
 // A Time is an instant, with the UTC offset that its text stated.
 type Time struct {
 	Micros int64 // since 1970, UTC
