@@ -36,7 +36,7 @@ func TestWhatAnExportGivesAway(t *testing.T) {
 	rates := map[string]float64{}
 	for _, exact := range []bool{true, false} {
 		path := filepath.Join(t.TempDir(), "export.db")
-		if _, err := db.Export(testenv.Data(t, "modern/pages-2025.db"), path, db.ExportOptions{Exact: exact}); err != nil {
+		if _, err := db.Export(testenv.Data(t, "modern/pages-2025-v2.db"), path, db.ExportOptions{Exact: exact}); err != nil {
 			t.Fatal(err)
 		}
 		pages, random := pagesOf(t, path), rand.New(rand.NewPCG(1, 1))

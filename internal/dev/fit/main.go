@@ -81,7 +81,7 @@ func load(ctx context.Context, dir string) (*data, error) {
 	d := new(data)
 	for _, name := range []string{"visits-2014.csv.gz", "visits-2019.csv.gz"} {
 		m := &model.Model{People: model.MostPeople, Days: model.DefaultDays}
-		if _, err := experiment.LoadModel(ctx, m, []string{filepath.Join(dir, "pages-2025.db")}, filepath.Join(dir, name), trace.Options{}); err != nil {
+		if _, err := experiment.LoadModel(ctx, m, []string{filepath.Join(dir, "pages-2025-v2.db")}, filepath.Join(dir, name), trace.Options{}); err != nil {
 			return nil, err
 		}
 		d.pages, d.histories = m.Pages, append(d.histories, m.Histories)
