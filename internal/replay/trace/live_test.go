@@ -1,12 +1,15 @@
+//go:build unix
+
 package trace
 
 import (
-	"database/sql"
 	"log"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"testing"
+
+	"golang.org/x/sys/unix"
 
 	"pocketcache/db"
 	"pocketcache/internal/sqlitefile"
@@ -14,18 +17,20 @@ import (
 
 const visitorVariable = "POCKETCACHE_TEST_VISIT"
 
-// TestMain lets the test's program play another one that looks into a recording.
+// TestMain lets the test's program play another one that closes a recording. As SQLite long did,
+// it removes the log if it can lock out all other connections. The SQLite that we link is more careful.
 func TestMain(m *testing.M) {
 	path := os.Getenv(visitorVariable)
 	if path == "" {
 		os.Exit(m.Run())
 	}
-	pool, err := sql.Open("sqlite3", path)
-	if err == nil {
-		_, err = pool.Exec("SELECT count(*) FROM requests")
-	}
-	if err != nil || pool.Close() != nil {
+	file, err := os.OpenFile(path, os.O_RDWR, 0)
+	if err != nil {
 		log.Fatal(err)
+	}
+	sharedLocks := unix.Flock_t{Type: unix.F_WRLCK, Start: 0x40000002, Len: 510}
+	if unix.FcntlFlock(file.Fd(), unix.F_SETLK, &sharedLocks) == nil {
+		_ = os.Remove(path + "-wal")
 	}
 }
 
