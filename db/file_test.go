@@ -37,7 +37,7 @@ func everyField(n int) []Record {
 }
 
 func TestRunsAppendAndReadBack(t *testing.T) {
-	first, second := everyField(2*rowsPerBlock+1), sample(10)
+	first, second := everyField(2*1000+1), sample(10)
 	path := recordingOf(t, "v", first)
 	must(t, appendRun(t, path, "v", second).Close())
 	info, got := readAll(t, path)

@@ -10,7 +10,7 @@ import (
 	"pocketcache/internal/sqlitefile"
 )
 
-// SQLite takes over a microsecond to hand over a row's columns, which was most of a replay's time. So a file
+// go-sqlite3 takes 5 µs to hand over a row's columns, which would more than double a budget's time. So a file
 // at rest has its requests decoded straight from its pages, as https://sqlite.org/fileformat2.html lays them out.
 // Whatever is not plain whole numbers in a sound tree is left to SQLite, which then reads the whole table.
 

@@ -2,14 +2,9 @@ package db
 
 import (
 	"database/sql"
-	"encoding/binary"
 	"errors"
 	"fmt"
-	"math"
 )
-
-// rowsPerBlock keeps a block of packed rows within the processor's cache.
-const rowsPerBlock = 1000
 
 var errOutOfOrder = damaged(errors.New("its requests are out of order"))
 
@@ -38,46 +33,36 @@ func entries(h *header, visit func(*Entry) error) func(*row) error {
 }
 
 func (c *connection) eachRequest(h *header, visit func(*row) error) error {
-	var block []byte
 	var values row
-	for last := int64(0); ; {
-		first, found, err := c.idAfter(last)
-		if err != nil || !found {
-			return err
-		}
-		if block, err = c.packRows(block[:0], h.rowColumns(), first); err != nil {
-			return err
-		}
-		last = first + rowsPerBlock - 1
-		for rest := block; len(rest) >= 8*rowLength; rest = rest[8*rowLength:] {
-			for i := range values {
-				values[i] = int64(binary.NativeEndian.Uint64(rest[8*i:]))
-			}
-			if err := visit(&values); err != nil {
-				return err
-			}
-		}
+	var cells [rowLength]any
+	for i := range cells {
+		cells[i] = (*cell)(&values[i])
 	}
+	last := int64(0)
+	return c.eachRow("SELECT "+h.rowColumns()+" FROM requests ORDER BY id", func(rows *sql.Rows) error {
+		if err := rows.Scan(cells[:]...); err != nil {
+			return damaged(fmt.Errorf("the request after number %d holds something other than whole numbers", last))
+		}
+		if values[0] <= last {
+			return errOutOfOrder
+		}
+		last = values[0]
+		return visit(&values)
+	})
 }
 
-func (c *connection) idAfter(last int64) (id int64, found bool, err error) {
-	var next sql.NullInt64
-	if err := c.queryRow("SELECT min(id) FROM requests WHERE id > ?", last).Scan(&next); err != nil || !next.Valid {
-		return 0, false, err
-	}
-	if next.Int64 <= last || next.Int64 > math.MaxInt64-rowsPerBlock {
-		return 0, false, errOutOfOrder
-	}
-	return next.Int64, true, nil
-}
+// A cell is a whole number of a row, or [Unknown] for NULL.
+type cell int64
 
-// packRows appends the block that starts at the given id.
-func (c *connection) packRows(block []byte, columns string, first int64) ([]byte, error) {
-	err := c.eachRow("SELECT pack_rows("+columns+") FROM requests WHERE id BETWEEN ? AND ?", func(rows *sql.Rows) error {
-		var packed sql.RawBytes
-		err := rows.Scan(&packed)
-		block = append(block, packed...)
-		return err
-	}, first, first+rowsPerBlock-1)
-	return block, err
+// Scan implements [sql.Scanner].
+func (c *cell) Scan(value any) error {
+	n, isWhole := value.(int64)
+	switch {
+	case value == nil:
+		n = Unknown
+	case !isWhole:
+		return errors.ErrUnsupported
+	}
+	*c = cell(n)
+	return nil
 }

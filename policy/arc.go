@@ -1,12 +1,12 @@
 package policy
 
-var arcPolicy = definition{
-	name: "arc",
-	idea: "Balances objects requested once against those requested again, by which side's ghosts return. " +
+var arcPolicy = Definition{
+	Name: "arc",
+	Idea: "Balances objects requested once against those requested again, by which side's ghosts return. " +
 		"Stores every newcomer. Lists, ghosts and the balance count bytes; all four lists stay within twice the capacity.",
-	source:     "Megiddo and Modha, FAST 2003",
-	entryBytes: linkBytes + 1,
-	build:      func(c *Cache, _ args) rule { return &arc{segments: segments{Cache: c}} },
+	Source:     "Megiddo and Modha, FAST 2003",
+	EntryBytes: linkBytes + 1,
+	New:        func(setup Setup) Policy { return &arc{segments: segments{Cache: setup.cache}} },
 }
 
 // T1, T2, B1 and B2 of the paper.
@@ -19,27 +19,30 @@ const (
 
 type arc struct {
 	segments
-	target int64 // the bytes that recent should hold
+	target     int64 // the bytes that recent should hold
+	newcomerTo segment
 }
 
-func (p *arc) hit(s slot, _ *Request) { p.move(s, frequent) }
+func (p *arc) Hit(s Slot, _ *Request) { p.move(s, frequent) }
 
-func (p *arc) store(r *Request, cost int64) {
-	to := recent
-	if ghost := p.ghost(r.Object); ghost != none {
+// Admit refuses nothing, but learns from a ghost before room is made.
+func (p *arc) Admit(r *Request) bool {
+	p.newcomerTo = recent
+	if ghost := p.ghost(r.Object); ghost != None {
 		p.adapt(ghost)
 		p.dropGhost(ghost)
-		to = frequent
+		p.newcomerTo = frequent
 	}
-	for p.lacks(cost) {
-		p.evict()
-	}
-	p.add(to, r, cost)
-	p.trimGhosts()
+	return true
+}
+
+func (p *arc) Insert(s Slot, _ *Request) {
+	p.push(s, p.newcomerTo)
+	p.boundGhosts()
 }
 
 // adapt moves the target by the ghost's size, or more if its list is the shorter.
-func (p *arc) adapt(ghost slot) {
+func (p *arc) adapt(ghost Slot) {
 	own, other, direction := p.bytes[recentGhosts], p.bytes[frequentGhosts], 1.0
 	if p.entry(ghost).Segment == frequentGhosts {
 		own, other, direction = other, own, -1
@@ -48,19 +51,30 @@ func (p *arc) adapt(ghost slot) {
 	p.target = min(max(p.target+int64(step), 0), p.capacity)
 }
 
-func (p *arc) evict() {
-	if p.oldest(recent) != none && (p.bytes[recent] > p.target || p.oldest(frequent) == none) {
-		p.haunt(recent, recentGhosts)
-	} else {
-		p.haunt(frequent, frequentGhosts)
+// Victim is the paper's REPLACE.
+func (p *arc) Victim() Slot {
+	if p.oldest(recent) != None && (p.bytes[recent] > p.target || p.oldest(frequent) == None) {
+		return p.oldest(recent)
+	}
+	return p.oldest(frequent)
+}
+
+func (p *arc) remember(ghost Slot, wasEvicted bool) {
+	switch {
+	case !wasEvicted:
+		p.forget(ghost)
+	case p.entry(ghost).Segment == recent:
+		p.pushGhost(ghost, recentGhosts)
+	default:
+		p.pushGhost(ghost, frequentGhosts)
 	}
 }
 
-func (p *arc) trimGhosts() {
-	p.dropGhosts(recentGhosts, p.bytes[recent]+p.bytes[recentGhosts]-p.capacity)
+func (p *arc) boundGhosts() {
+	p.trimGhosts(recentGhosts, p.capacity-p.bytes[recent])
 	for p.ghosts > 0 && (p.used+p.bytes[recentGhosts]+p.bytes[frequentGhosts] > 2*p.capacity || p.ghostsExceed(ghostShare)) {
 		s := p.oldest(frequentGhosts)
-		if s == none {
+		if s == None {
 			s = p.oldest(recentGhosts)
 		}
 		p.dropGhost(s)

@@ -1,21 +1,18 @@
 package policy
 
-var beladyPolicy = definition{
-	name:   "belady",
-	idea:   "Evicts the object whose next request is farthest. Stores every newcomer, and ignores size.",
-	source: "Belady, IBM Systems Journal 1966",
-	needs:  NeedsFuture,
-	build:  func(c *Cache, _ args) rule { return &belady{ranked{Cache: c}} },
+var beladyPolicy = Definition{
+	Name:   "belady",
+	Idea:   "Evicts the object whose next request is farthest. Stores every newcomer, and ignores size.",
+	Source: "Belady, IBM Systems Journal 1966",
+	Needs:  NeedsFuture,
+	New:    func(setup Setup) Policy { return &belady{ranked{Cache: setup.cache}} },
 }
 
 type belady struct{ ranked }
 
-func (p *belady) hit(s slot, r *Request) { p.ranks.Set(s, p.key(r), p.clock) }
+func (p *belady) Hit(s Slot, r *Request) { p.ranks.Set(s, p.key(r), p.clock) }
 
-func (p *belady) store(r *Request, cost int64) {
-	p.makeRoom(cost)
-	p.ranks.Set(p.insert(r, cost), p.key(r), p.clock)
-}
+func (p *belady) Insert(s Slot, r *Request) { p.ranks.Set(s, p.key(r), p.clock) }
 
 func (p *belady) key(r *Request) uint64 {
 	if r.NextIn <= 0 {

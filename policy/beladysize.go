@@ -2,22 +2,22 @@ package policy
 
 import "pocketcache/internal/order"
 
-var beladySizePolicy = definition{
-	name: "belady-size",
-	idea: "Evicts objects never used again, then the largest (requests until next use) × size. Refuses a newcomer whose " +
+var beladySizePolicy = Definition{
+	Name: "belady-size",
+	Idea: "Evicts objects never used again, then the largest (requests until next use) × size. Refuses a newcomer whose " +
 		"victims are together needed sooner. A strong reference, not a proven optimum.",
-	source: "Belady's rule weighted by size",
-	needs:  NeedsFuture,
-	build:  func(c *Cache, _ args) rule { return &beladySize{Cache: c} },
+	Source: "Belady's rule weighted by size",
+	Needs:  NeedsFuture,
+	New:    func(setup Setup) Policy { return &beladySize{Cache: setup.cache} },
 }
 
 type beladySize struct {
 	*Cache
-	objects   order.Column[futureObject]
-	dead      order.Queue // never requested again
+	objects   Column[futureObject]
+	dead      Queue // never requested again
 	deadBytes int64
 	live      order.Kinetic
-	victims   []slot
+	victims   []Slot
 }
 
 type futureObject struct {
@@ -25,27 +25,28 @@ type futureObject struct {
 	lastRequest uint64
 }
 
-func (p *beladySize) hit(s slot, r *Request) {
+func (p *beladySize) Hit(s Slot, r *Request) {
 	if p.objects[s].next == 0 || r.NextIn <= 0 {
-		p.remove(s)
+		p.Remove(s)
 	}
-	p.place(s, r)
+	p.Insert(s, r)
 }
 
-func (p *beladySize) store(r *Request, cost int64) {
+func (p *beladySize) Admit(r *Request) bool {
+	cost := p.costOf(r)
 	if !p.chooseVictims(r, p.used+cost-p.limit-p.deadBytes) {
 		for _, s := range p.victims {
 			p.enter(s)
 		}
-		return
+		return false
 	}
-	for p.dead.Oldest() != none && (p.lacks(cost) || len(p.victims) > 0) {
-		p.evict()
+	for p.dead.Oldest() != None && len(p.victims) > 0 {
+		p.evict(p.dead.Oldest())
 	}
 	for _, s := range p.victims {
-		p.discard(s)
+		p.release(s, true)
 	}
-	p.place(p.insert(r, cost), r)
+	return true
 }
 
 // chooseVictims takes live objects of at least the given bytes out of the
@@ -66,10 +67,10 @@ func (p *beladySize) chooseVictims(r *Request, bytes int64) (worthIt bool) {
 	return true
 }
 
-func (p *beladySize) place(s slot, r *Request) {
+func (p *beladySize) Insert(s Slot, r *Request) {
 	if r.NextIn <= 0 {
 		p.objects.Set(s, futureObject{})
-		p.table.Push(&p.dead, s)
+		p.dead.Push(s)
 		p.deadBytes += p.cost(s)
 		return
 	}
@@ -77,24 +78,22 @@ func (p *beladySize) place(s slot, r *Request) {
 	p.enter(s)
 }
 
-func (p *beladySize) enter(s slot) {
+func (p *beladySize) enter(s Slot) {
 	p.live.Set(s, int64(p.clock), p.objects[s].next, p.cost(s), p.objects[s].lastRequest)
 }
 
-func (p *beladySize) evict() {
-	s := p.dead.Oldest()
-	if s == none {
-		s = p.live.Max(int64(p.clock))
+func (p *beladySize) Victim() Slot {
+	if s := p.dead.Oldest(); s != None {
+		return s
 	}
-	p.remove(s)
-	p.discard(s)
+	return p.live.Max(int64(p.clock))
 }
 
-func (p *beladySize) remove(s slot) {
+func (p *beladySize) Remove(s Slot) {
 	if p.objects[s].next != 0 {
 		p.live.Remove(s, int64(p.clock))
 		return
 	}
-	p.table.Unlink(&p.dead, s)
+	p.dead.Remove(s)
 	p.deadBytes -= p.cost(s)
 }

@@ -1,25 +1,10 @@
 package policy
 
-import "pocketcache/internal/order"
+import (
+	"fmt"
 
-type slot = order.Slot
-
-const none = order.None
-
-// A rule is a policy's own part of a cache: the ranking. The cache counts the bytes.
-type rule interface {
-	// hit notes a request for a held object.
-	hit(s slot, r *Request)
-	// store makes room for cost bytes and calls insert, or refuses and evicts nothing.
-	store(r *Request, cost int64)
-	// evict calls discard or bury for at least one object. The cache is not empty.
-	evict()
-	// remove forgets a held object that is leaving for a reason of the caller's.
-	remove(s slot)
-}
-
-// An observer is a rule that learns from every request, before it is looked up.
-type observer interface{ observe(r *Request) }
+	"pocketcache/internal/order"
+)
 
 // Options are the settings that every policy shares.
 type Options struct {
@@ -48,9 +33,14 @@ const (
 
 // A Cache is one simulated cache. It is not safe for concurrent use.
 type Cache struct {
-	rule     rule
-	observer observer
-	options  Options
+	definition *Definition
+	policy     Policy
+	// These are the policy again, or nil where it is none.
+	admitter    Admitter
+	observer    Observer
+	ghostKeeper ghostKeeper
+
+	options Options
 
 	// table has the objects held, and the ghosts: evicted objects that the policy still remembers.
 	table order.Table
@@ -72,11 +62,34 @@ type Cache struct {
 func (c *Cache) Access(r *Request) bool {
 	c.Pass(r)
 	if s := c.table.Find(r.Object); c.entry(s).Held {
-		c.rule.hit(s, r)
+		c.policy.Hit(s, r)
 		return true
 	}
 	c.offer(r)
 	return false
+}
+
+// Totals sum up the requests of one [Cache.AccessAll].
+type Totals struct {
+	Hits, HitBytes int64
+	// SumUsed and PeakUsed are the sum and the largest of [Cache.Used] after each request.
+	SumUsed  float64
+	PeakUsed int64
+}
+
+// AccessAll is [Cache.Access] for each object in turn, with the size at the same place and no other field of a [Request].
+func (c *Cache) AccessAll(objects []uint32, sizes []int64) (t Totals) {
+	r := new(Request)
+	for i, object := range objects {
+		r.Object, r.Size = object, sizes[i]
+		if c.Access(r) {
+			t.Hits++
+			t.HitBytes += r.Size
+		}
+		t.SumUsed += float64(c.used)
+		t.PeakUsed = max(t.PeakUsed, c.used)
+	}
+	return t
 }
 
 // Get reports whether the object is held, and if so counts the use.
@@ -86,7 +99,7 @@ func (c *Cache) Get(r *Request) bool {
 	if !c.entry(s).Held {
 		return false
 	}
-	c.rule.hit(s, r)
+	c.policy.Hit(s, r)
 	return true
 }
 
@@ -101,10 +114,10 @@ func (c *Cache) Pass(r *Request) {
 }
 
 func (c *Cache) notify(r *Request) {
-	c.observer.observe(r)
+	c.observer.Observe(r)
 	if c.used > c.limit {
 		before := c.stats.Evictions
-		c.shrink()
+		c.makeRoom(0) // for a history that has grown, or a capacity that was lowered
 		c.countPass(before)
 	}
 }
@@ -112,7 +125,9 @@ func (c *Cache) notify(r *Request) {
 // Put offers the object of the latest request, in place of any copy that is held,
 // and reports whether the cache holds it now. One larger than the capacity evicts nothing.
 func (c *Cache) Put(r *Request) bool {
-	c.Remove(r.Object)
+	if c.Contains(r.Object) {
+		c.Remove(r.Object)
+	}
 	c.offer(r)
 	return c.Contains(r.Object)
 }
@@ -121,14 +136,24 @@ func (c *Cache) Put(r *Request) bool {
 func (c *Cache) Fits(size int64) bool { return size >= 0 && size <= c.limit-c.entryBytes }
 
 func (c *Cache) offer(r *Request) {
-	if c.Fits(r.Size) {
-		before := c.stats.Evictions
-		c.rule.store(r, r.Size+c.entryBytes)
-		if c.used > c.limit {
-			c.shrink()
-		}
-		c.countPass(before)
+	if !c.Fits(r.Size) {
+		return
 	}
+	before := c.stats.Evictions
+	if c.admitter == nil || c.admitter.Admit(r) {
+		cost := c.costOf(r)
+		if c.used+cost > c.limit && !c.definition.evictsAfterStoring {
+			c.makeRoom(cost)
+		}
+		c.used += cost
+		c.held++
+		c.stats.BytesWritten += r.Size
+		c.policy.Insert(c.table.Add(r.Object, cost), r)
+	}
+	if c.used > c.limit {
+		c.makeRoom(0)
+	}
+	c.countPass(before)
 }
 
 func (c *Cache) countPass(evictionsBefore int64) {
@@ -137,10 +162,18 @@ func (c *Cache) countPass(evictionsBefore int64) {
 	}
 }
 
-// shrink evicts what a grown history or a lowered capacity has left no room for.
-func (c *Cache) shrink() {
-	for c.lacks(0) {
-		c.rule.evict()
+// makeRoom evicts until cost more bytes fit. It panics if the policy names no object that is held.
+func (c *Cache) makeRoom(cost int64) {
+	for c.needsEviction(cost) {
+		held := c.held
+		switch s := c.policy.Victim(); {
+		case uint(s) < uint(len(c.table.Entries)) && c.entry(s).Held:
+			c.evict(s)
+		case s != None:
+			panic(fmt.Errorf("it chose slot %d as its victim, which holds no object: Victim may name only what Insert was given and Remove was not", s))
+		case c.held == held: // else it has evicted a batch of its own
+			panic(fmt.Errorf("it chose no victim among %d objects, which would overfill the cache: Victim must name one", held))
+		}
 	}
 }
 
@@ -150,12 +183,8 @@ func (c *Cache) Contains(object uint32) bool { return c.entry(c.table.Find(objec
 // Remove drops the object if it is held. That is no eviction.
 func (c *Cache) Remove(object uint32) {
 	if s := c.table.Find(object); c.entry(s).Held {
-		evictions := c.stats.Evictions
-		c.rule.remove(s)
-		if c.entry(s).Held {
-			c.discard(s)
-		}
-		c.stats.Evictions = evictions
+		c.policy.Remove(s)
+		c.release(s, false)
 	}
 }
 

@@ -1,19 +1,19 @@
 package policy
 
 import (
-	"pocketcache/internal/bulk"
 	"pocketcache/internal/order"
 )
 
 // Chromium breaks ties by memory address. Here the least recently requested goes first.
-var chromePolicy = definition{
-	name: "chrome",
-	idea: "Above 95% full, evicts down to 90% by the largest idle seconds × size. " +
+var chromePolicy = Definition{
+	Name: "chrome",
+	Idea: "Above 95% full, evicts down to 90% by the largest idle seconds × size. " +
 		"A page used within a day counts a tenth.",
-	source:     "Chromium's simple backend, net/disk_cache/simple/simple_index.cc",
-	needs:      NeedsTime | NeedsKind,
-	entryBytes: wordBytes,
-	build:      func(c *Cache, _ args) rule { return &chrome{Cache: c} },
+	Source:             "Chromium's simple backend, net/disk_cache/simple/simple_index.cc",
+	Needs:              NeedsTime | NeedsKind,
+	evictsAfterStoring: true,
+	EntryBytes:         wordBytes,
+	New:                func(setup Setup) Policy { return &chrome{Cache: setup.cache} },
 }
 
 const (
@@ -28,45 +28,60 @@ const (
 	chromeMaxWeight = 1<<36 - 1
 )
 
-// As in Chromium, each batch scores every entry. But only those that may go are ranked.
 type chrome struct {
 	*Cache
-	scored     order.Column[chromeScored] // apart from the rest, so that the scan reads little
-	objects    order.Column[chromeObject]
-	near       []slot // scratch, as is candidates
+	objects    Column[chromeObject]
+	byAge      order.Aging // Chromium scores every entry for each batch; this finds the few that may go
 	candidates []order.Listed
 	lastCutoff int64 // the lowest score that the previous batch evicted
 }
 
-type chromeScored struct{ second, weight int64 }
-
-func (o chromeScored) idle(now int64) int64 { return min(max(now-o.second, 0), chromeMaxIdle) }
-
 type chromeObject struct {
-	lastRequest uint64
-	priority    bool
+	second, weight int64
+	lastRequest    uint64
+	priority       bool
 }
 
-func (p *chrome) hit(s slot, r *Request) {
-	p.scored[s].second, p.objects[s].lastRequest = r.Time/microsPerSecond, p.clock
+func (o *chromeObject) score(now int64) int64 {
+	idle := min(max(now-o.second, 0), chromeMaxIdle)
+	if o.priority && idle < chromePrioritySeconds {
+		return idle * o.weight / chromePriorityDivisor
+	}
+	return idle * o.weight
 }
 
-// store evicts after writing, so the newcomer is not exempt.
-func (p *chrome) store(r *Request, cost int64) {
-	s := p.insert(r, cost)
-	weight := min((cost+chromeSizeUnit-1)/chromeSizeUnit*chromeSizeUnit+chromeScoreBytes, chromeMaxWeight)
-	p.scored.Set(s, chromeScored{r.Time / microsPerSecond, weight})
-	p.objects.Set(s, chromeObject{p.clock, r.Kind&Page != 0})
+func (p *chrome) Insert(s Slot, r *Request) {
+	weight := min((p.cost(s)+chromeSizeUnit-1)/chromeSizeUnit*chromeSizeUnit+chromeScoreBytes, chromeMaxWeight)
+	p.objects.Set(s, chromeObject{weight: weight, priority: r.Kind&Page != 0})
+	p.use(s, r)
 	if p.used > p.limit-p.limit/chromeMarginDivisor {
-		p.evict()
+		p.evictBatch()
 	}
 }
 
-// evict first looks only at scores near the previous batch's, which mostly suffice.
-func (p *chrome) evict() {
+func (p *chrome) Hit(s Slot, r *Request) {
+	p.byAge.Remove(s)
+	p.use(s, r)
+}
+
+func (p *chrome) use(s Slot, r *Request) {
+	o := &p.objects[s]
+	o.second, o.lastRequest = r.Time/microsPerSecond, p.clock
+	p.byAge.Push(s, float64(o.second), float64(o.weight))
+}
+
+func (p *chrome) Victim() Slot {
+	p.evictBatch()
+	return None
+}
+
+func (p *chrome) Remove(s Slot) { p.byAge.Remove(s) }
+
+// evictBatch first looks only at scores near the previous batch's, which mostly suffice.
+func (p *chrome) evictBatch() {
 	excess := p.used - (p.limit - 2*(p.limit/chromeMarginDivisor))
 	var victims []order.Listed
-	for _, least := range [...]int64{p.lastCutoff - p.lastCutoff/4, p.lastCutoff / 4, 0} {
+	for _, least := range [...]int64{p.lastCutoff, p.lastCutoff - p.lastCutoff/4, p.lastCutoff / 4, 0} {
 		victims = order.Shortlist(p.scoring(least), excess)
 		if victims != nil {
 			break
@@ -77,38 +92,19 @@ func (p *chrome) evict() {
 	}
 	p.lastCutoff = victims[len(victims)-1].Score
 	for _, victim := range victims {
-		p.remove(victim.Slot)
-		p.discard(victim.Slot)
+		p.evict(victim.Slot)
 	}
 }
 
-// scoring returns the held objects of at least a score.
+// scoring returns the objects of at least a score.
 func (p *chrome) scoring(least int64) []order.Listed {
 	now := p.now / microsPerSecond
-	p.near, p.candidates = bulk.Grow(p.near[:0], len(p.scored)), p.candidates[:0]
-	for _, s := range mayScore(p.near, p.scored, now, least) {
-		e, idle := p.entry(s), p.scored[s].idle(now)
-		score := idle * p.scored[s].weight
-		if p.objects[s].priority && idle < chromePrioritySeconds {
-			score /= chromePriorityDivisor
-		}
-		if e.Held && score >= least {
-			p.candidates = bulk.Append(p.candidates, order.Listed{Score: score, Tie: p.objects[s].lastRequest, Cost: e.Cost, Slot: s})
+	p.candidates = p.candidates[:0]
+	for s := range p.byAge.AtLeast(float64(now), float64(least)) {
+		o := &p.objects[s]
+		if score := o.score(now); score >= least {
+			p.candidates = append(p.candidates, order.Listed{Score: score, Tie: o.lastRequest, Cost: p.cost(s), Slot: s})
 		}
 	}
 	return p.candidates
 }
-
-// mayScore is most of the policy's time. Apart, and writing every slot, its loop stays in registers and has no branch.
-//
-//go:noinline
-func mayScore(room []slot, scored []chromeScored, now, least int64) []slot {
-	room, found := room[:len(scored)], 0
-	for s, o := range scored {
-		room[found] = slot(s)
-		found += int(uint64(least-1-o.idle(now)*o.weight) >> 63)
-	}
-	return room[:found]
-}
-
-func (p *chrome) remove(s slot) { p.scored[s].weight = 0 }

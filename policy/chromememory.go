@@ -1,12 +1,12 @@
 package policy
 
-var chromeMemoryPolicy = definition{
-	name: "chrome-memory",
-	idea: "An LRU that, when full, trims to 90% of its capacity. " +
+var chromeMemoryPolicy = Definition{
+	Name: "chrome-memory",
+	Idea: "An LRU that, when full, trims to 90% of its capacity. " +
 		"Refuses an object above an eighth of the capacity.",
-	source:     "Chromium's in-memory backend, net/disk_cache/memory/mem_backend_impl.cc",
-	entryBytes: linkBytes,
-	build:      func(c *Cache, _ args) rule { return &chromeMemory{lru{Cache: c}} },
+	Source:     "Chromium's in-memory backend, net/disk_cache/memory/mem_backend_impl.cc",
+	EntryBytes: linkBytes,
+	New:        func(setup Setup) Policy { return &chromeMemory{cache: setup.cache} },
 }
 
 const (
@@ -14,17 +14,19 @@ const (
 	chromeMemoryEntryDivisor = 8
 )
 
-type chromeMemory struct{ lru }
+type chromeMemory struct {
+	lru
+	cache *Cache
+}
 
-// store spares the newcomer, which Chromium has open while it trims.
-func (p *chromeMemory) store(r *Request, cost int64) {
-	if r.Size > p.capacity/chromeMemoryEntryDivisor {
-		return
+// Admit trims before the newcomer is stored, since Chromium has that open and spares it.
+func (p *chromeMemory) Admit(r *Request) bool {
+	c := p.cache
+	if r.Size > c.capacity/chromeMemoryEntryDivisor {
+		return false
 	}
-	if p.lacks(cost) {
-		for p.lacks(cost + p.capacity/chromeMemoryTrimDivisor) {
-			p.evict()
-		}
+	if cost := c.costOf(r); c.needsEviction(cost) {
+		c.makeRoom(cost + c.capacity/chromeMemoryTrimDivisor)
 	}
-	p.lru.store(r, cost)
+	return true
 }

@@ -3,19 +3,19 @@ package policy
 import "pocketcache/internal/order"
 
 // Our reading follows the paper's pseudo-code, where its equation 1 differs.
-var daIRTPolicy = definition{
-	name:       "da-irt",
-	idea:       "Evicts objects requested only once, then the one with the longest mean gap between requests.",
-	source:     "Sediyono, Dynamic average of inter-reference time, 2009",
-	needs:      NeedsTime,
-	entryBytes: heapBytes + 3*wordBytes,
-	build:      func(c *Cache, _ args) rule { return &daIRT{Cache: c} },
+var daIRTPolicy = Definition{
+	Name:       "da-irt",
+	Idea:       "Evicts objects requested only once, then the one with the longest mean gap between requests.",
+	Source:     "Sediyono, Dynamic average of inter-reference time, 2009",
+	Needs:      NeedsTime,
+	EntryBytes: heapBytes + 3*wordBytes,
+	New:        func(setup Setup) Policy { return &daIRT{Cache: setup.cache} },
 }
 
 type daIRT struct {
 	*Cache
-	objects  order.Column[gapObject]
-	once     order.Queue
+	objects  Column[gapObject]
+	once     Queue
 	repeated order.Tournament // by gapKey
 }
 
@@ -27,41 +27,32 @@ type gapObject struct {
 // gapKey ranks long gaps low.
 func gapKey(microseconds float64) uint64 { return order.FloatKey(-microseconds) }
 
-func (p *daIRT) hit(s slot, r *Request) {
+func (p *daIRT) Hit(s Slot, r *Request) {
 	o := &p.objects[s]
 	if o.requests == 1 {
-		p.table.Unlink(&p.once, s)
+		p.once.Remove(s)
 	}
 	o.last, o.lastRequest = r.Time, p.clock
 	o.requests++
 	p.repeated.Set(s, gapKey(float64(o.last-o.first)/float64(o.requests)), p.clock)
 }
 
-func (p *daIRT) store(r *Request, cost int64) {
-	for p.lacks(cost) {
-		p.evict()
-	}
-	p.add(r, cost)
-}
-
-func (p *daIRT) add(r *Request, cost int64) {
-	s := p.insert(r, cost)
+func (p *daIRT) Insert(s Slot, r *Request) {
 	p.objects.Set(s, gapObject{r.Time, r.Time, 1, p.clock})
-	p.table.Push(&p.once, s)
+	p.once.Push(s)
 }
 
-func (p *daIRT) evict() {
+func (p *daIRT) Victim() Slot {
 	s := p.once.Oldest()
-	if s == none {
+	if s == None {
 		s, _ = p.repeated.Min()
 	}
-	p.remove(s)
-	p.discard(s)
+	return s
 }
 
-func (p *daIRT) remove(s slot) {
+func (p *daIRT) Remove(s Slot) {
 	if p.objects[s].requests == 1 {
-		p.table.Unlink(&p.once, s)
+		p.once.Remove(s)
 	} else {
 		p.repeated.Remove(s)
 	}

@@ -1,13 +1,13 @@
 package policy
 
-var fifoPolicy = definition{
-	name:       "fifo",
-	idea:       "Evicts the object that was stored first.",
-	source:     "A classic baseline",
-	entryBytes: linkBytes,
-	build:      func(c *Cache, _ args) rule { return &fifo{lru{Cache: c}} },
+var fifoPolicy = Definition{
+	Name:       "fifo",
+	Idea:       "Evicts the object that was stored first.",
+	Source:     "A classic baseline",
+	EntryBytes: linkBytes,
+	New:        func(Setup) Policy { return new(fifo) },
 }
 
 type fifo struct{ lru }
 
-func (*fifo) hit(slot, *Request) {}
+func (*fifo) Hit(Slot, *Request) {}

@@ -15,7 +15,7 @@ const (
 	firefoxTrimInterval = 4 * microsPerSecond
 )
 
-func (p *firefox) observe(r *Request) {
+func (p *firefox) Observe(r *Request) {
 	if r.Time-p.lastActive >= p.restart {
 		p.closeAll()
 		p.trimAt = 0
@@ -30,7 +30,7 @@ func (p *firefox) observe(r *Request) {
 	}
 }
 
-func (p *firefox) pool(s slot, r *Request) {
+func (p *firefox) pool(s Slot, r *Request) {
 	p.noteGrowth(r)
 	p.objects[s].pooled = r.OpenBytes
 	p.poolBytes += int64(r.OpenBytes)
@@ -45,14 +45,14 @@ func (p *firefox) noteGrowth(r *Request) {
 
 // trim closes the stale entries and then, if the pool is still too large, those of the lowest frecency.
 func (p *firefox) trim() {
-	isLetGo := func(s slot) bool { return p.lastTrim-p.objects[s].lastTime >= p.linger }
+	isLetGo := func(s Slot) bool { return p.lastTrim-p.objects[s].lastTime >= p.linger }
 	for _, s := range p.open {
 		if p.objects[s].expires <= p.lastTrim && isLetGo(s) {
 			p.close(s)
 		}
 	}
 	if p.poolBytes > firefoxPoolBytes {
-		slices.SortFunc(p.open, func(a, b slot) int {
+		slices.SortFunc(p.open, func(a, b Slot) int {
 			return cmp.Or(cmp.Compare(p.objects[a].frecency, p.objects[b].frecency), cmp.Compare(p.objects[a].lastRequest, p.objects[b].lastRequest))
 		})
 		p.open = slices.Compact(p.open)
@@ -62,7 +62,7 @@ func (p *firefox) trim() {
 			}
 		}
 	}
-	p.open = slices.DeleteFunc(p.open, func(s slot) bool { return p.objects[s].pooled == 0 })
+	p.open = slices.DeleteFunc(p.open, func(s Slot) bool { return p.objects[s].pooled == 0 })
 }
 
 func (p *firefox) closeAll() {
@@ -72,7 +72,7 @@ func (p *firefox) closeAll() {
 	p.open = p.open[:0]
 }
 
-func (p *firefox) close(s slot) {
+func (p *firefox) close(s Slot) {
 	if o := &p.objects[s]; o.pooled != 0 {
 		p.poolBytes -= int64(o.pooled)
 		o.pooled = 0

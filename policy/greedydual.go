@@ -3,44 +3,46 @@ package policy
 import "pocketcache/internal/order"
 
 var (
-	gdsPolicy = definition{
-		name:       "gds",
-		idea:       "GreedyDual-Size. Evicts the lowest L + cost / size, where L rises to each victim's value.",
-		source:     "Cao and Irani, USITS 1997",
-		params:     []param{costParam},
+	gdsPolicy = Definition{
+		Name:       "gds",
+		Idea:       "GreedyDual-Size. Evicts the lowest L + cost / size, where L rises to each victim's value.",
+		Source:     "Cao and Irani, USITS 1997",
+		Params:     []Parameter{costParam},
 		needsFor:   costNeeds,
-		entryBytes: heapBytes + wordBytes,
-		build:      func(c *Cache, a args) rule { return newGreedyDual(c, a.whole("cost"), 0, 1) },
+		EntryBytes: heapBytes + wordBytes,
+		New:        func(setup Setup) Policy { return newGreedyDual(setup.cache, setup.Int("cost"), 0, 1) },
 	}
-	gdsfPolicy = definition{
-		name:       "gdsf",
-		idea:       "GreedyDual-Size with frequency: L + requests × cost / size.",
-		source:     "Cherkasova, HP Labs report HPL-98-69, 1998",
-		params:     []param{costParam},
+	gdsfPolicy = Definition{
+		Name:       "gdsf",
+		Idea:       "GreedyDual-Size with frequency: L + requests × cost / size.",
+		Source:     "Cherkasova, HP Labs report HPL-98-69, 1998",
+		Params:     []Parameter{costParam},
 		needsFor:   costNeeds,
-		entryBytes: heapBytes + 2*wordBytes,
-		build:      func(c *Cache, a args) rule { return newGreedyDual(c, a.whole("cost"), 1, 1) },
+		EntryBytes: heapBytes + 2*wordBytes,
+		New:        func(setup Setup) Policy { return newGreedyDual(setup.cache, setup.Int("cost"), 1, 1) },
 	}
-	gdsfSharpPolicy = definition{
-		name:       "gdsf-sharp",
-		idea:       "GDSF with exponents: L + requests^lambda × cost / size^delta.",
-		source:     "Patil and Pawar, GDSF#, 2008",
-		params:     []param{lambdaParam, deltaParam, costParam},
+	gdsfSharpPolicy = Definition{
+		Name:       "gdsf-sharp",
+		Idea:       "GDSF with exponents: L + requests^lambda × cost / size^delta.",
+		Source:     "Patil and Pawar, GDSF#, 2008",
+		Params:     []Parameter{lambdaParam, deltaParam, costParam},
 		needsFor:   costNeeds,
-		entryBytes: heapBytes + 2*wordBytes,
-		build:      func(c *Cache, a args) rule { return newGreedyDual(c, a.whole("cost"), a["lambda"], a["delta"]) },
+		EntryBytes: heapBytes + 2*wordBytes,
+		New: func(setup Setup) Policy {
+			return newGreedyDual(setup.cache, setup.Int("cost"), setup.Float("lambda"), setup.Float("delta"))
+		},
 	}
-	lfuDAPolicy = definition{
-		name:       "lfu-da",
-		idea:       "LFU with dynamic ageing: evicts the lowest L + requests. Stores every newcomer.",
-		source:     "Arlitt, Cherkasova, Dilley, Friedrich and Jin, 2000",
-		entryBytes: heapBytes + 2*wordBytes,
-		build:      func(c *Cache, _ args) rule { return newGreedyDual(c, costOne, 1, 0) },
+	lfuDAPolicy = Definition{
+		Name:       "lfu-da",
+		Idea:       "LFU with dynamic ageing: evicts the lowest L + requests. Stores every newcomer.",
+		Source:     "Arlitt, Cherkasova, Dilley, Friedrich and Jin, 2000",
+		EntryBytes: heapBytes + 2*wordBytes,
+		New:        func(setup Setup) Policy { return newGreedyDual(setup.cache, costOne, 1, 0) },
 	}
 
-	costParam   = choiceParam("cost", "what a miss costs: 1, its packets (2 + size/536) or its seconds", "one", "packets", "latency")
-	lambdaParam = realParam("lambda", 2, 0, 8, "the exponent of the requests")
-	deltaParam  = realParam("delta", 0.9, 0, 8, "the exponent of the size")
+	costParam   = ChoiceParam("cost", "what a miss costs: 1, its packets (2 + size/536) or its seconds", "one", "packets", "latency")
+	lambdaParam = FloatParam("lambda", 2, 0, 8, "the exponent of the requests")
+	deltaParam  = FloatParam("delta", 0.9, 0, 8, "the exponent of the size")
 )
 
 // The choices of costParam.
@@ -52,8 +54,8 @@ const (
 
 const packetBytes = 536
 
-func costNeeds(a args) Needs {
-	if a.whole("cost") == costLatency {
+func costNeeds(setup Setup) Needs {
+	if setup.Int("cost") == costLatency {
 		return NeedsTiming
 	}
 	return 0
@@ -65,7 +67,7 @@ type greedyDual struct {
 	missCost        int64
 	frequency, size power
 	inflation       float64 // L
-	objects         order.Column[greedyObject]
+	objects         Column[greedyObject]
 }
 
 // An entry is marked if its greedyObject is ahead of its rank.
@@ -80,29 +82,22 @@ func newGreedyDual(c *Cache, missCost int64, lambda, delta float64) *greedyDual 
 	return &greedyDual{ranked: ranked{Cache: c}, missCost: missCost, frequency: power{exponent: lambda}, size: power{exponent: delta}}
 }
 
-func (p *greedyDual) hit(s slot, _ *Request) {
+func (p *greedyDual) Hit(s Slot, _ *Request) {
 	o := &p.objects[s]
 	o.requests, o.inflation, o.lastRequest = o.requests+1, p.inflation, p.clock
 	p.entry(s).Marks = 1
 }
 
-func (p *greedyDual) store(r *Request, cost int64) { p.storeWeighted(r, cost, 1) }
+func (p *greedyDual) Insert(s Slot, r *Request) { p.insertWeighted(s, r, 1) }
 
-// storeWeighted ranks a newcomer whose requests, raised to lambda, are the given weight.
-func (p *greedyDual) storeWeighted(r *Request, cost int64, weight float64) {
-	perRequest := 1 / float64(max(cost, 1))
-	if p.size.exponent != 1 || p.missCost != costOne {
-		perRequest = p.costOf(r) / p.size.of(max(cost, 1))
-	}
-	for p.lacks(cost) {
-		p.evict()
-	}
-	s := p.insert(r, cost)
+// insertWeighted ranks a newcomer whose requests, raised to lambda, are the given weight.
+func (p *greedyDual) insertWeighted(s Slot, r *Request, weight float64) {
+	perRequest := p.costOfMiss(r) / p.size.of(max(p.cost(s), 1))
 	p.objects.Set(s, greedyObject{requests: 1, perRequest: perRequest})
 	p.ranks.Set(s, order.FloatKey(p.inflation+float64(weight*perRequest)), p.clock)
 }
 
-func (p *greedyDual) costOf(r *Request) float64 {
+func (p *greedyDual) costOfMiss(r *Request) float64 {
 	switch p.missCost {
 	case costPackets:
 		return 2 + float64(r.Size)/packetBytes
@@ -116,13 +111,12 @@ func (p *greedyDual) key(o *greedyObject, expected int64) uint64 {
 	return order.FloatKey(o.inflation + float64(p.frequency.of(o.requests+expected)*o.perRequest))
 }
 
-func (p *greedyDual) evict() {
+func (p *greedyDual) Victim() Slot {
 	s, key := p.ranks.Min()
 	for ; p.entry(s).Marks != 0; s, key = p.ranks.Min() {
 		p.entry(s).Marks = 0
 		p.ranks.Set(s, p.key(&p.objects[s], 0), p.objects[s].lastRequest)
 	}
 	p.inflation = order.KeyFloat(key)
-	p.ranks.Remove(s)
-	p.discard(s)
+	return s
 }

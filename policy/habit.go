@@ -2,32 +2,31 @@ package policy
 
 import (
 	"pocketcache/internal/forecast"
-	"pocketcache/internal/order"
 )
 
-var habitPolicy = definition{
-	name: "habit",
-	idea: "Learns how soon its owner comes back to each class of object, and keeps what saves most for its size and its stay. " +
+var habitPolicy = Definition{
+	Name: "habit",
+	Idea: "Learns how soon its owner comes back to each class of object, and keeps what saves most for its size and its stay. " +
 		"Refuses a newcomer that is worth less than its victims, which spares the flash.",
-	source: "This project: docs/our-policies.md",
-	params: []param{
-		choiceParam("goal", "what to save first; for hits it still keeps about level with lru's data", "hits", "data"),
-		choiceParam("without", "a signal to leave out, to measure what it adds", "nothing", "sites", "types", "learning", "freshness", "guard"),
+	Source: "This project: docs/our-policies.md",
+	Params: []Parameter{
+		ChoiceParam("goal", "what to save first; for hits it still keeps about level with lru's data", "hits", "data"),
+		ChoiceParam("without", "a signal to leave out, to measure what it adds", "nothing", "sites", "types", "learning", "freshness", "guard"),
 	},
-	needs:      NeedsTime | NeedsResponse | NeedsSite,
-	entryBytes: 4*wordBytes + 2, // last use, expiry, body, place in line, count and class
-	build: func(c *Cache, a args) rule {
-		p, without := &habit{Cache: c, trip: levelTrip}, a.whole("without")
+	Needs:      NeedsTime | NeedsResponse | NeedsSite,
+	EntryBytes: 4*wordBytes + 2, // last use, expiry, body, place among the victims, count and class
+	New: func(setup Setup) Policy {
+		p, without := &habit{Cache: setup.cache, trip: levelTrip}, setup.Int("without")
 		p.ignoresExpiry = without == withoutFreshness
 		if without < withoutFreshness {
-			p.forecast = forecast.New(c.capacity, forecast.Blindness(without))
+			p.forecast = forecast.New(setup.Capacity, forecast.Blindness(without))
 		} else {
-			p.forecast = forecast.New(c.capacity, forecast.ToNothing)
+			p.forecast = forecast.New(setup.Capacity, forecast.ToNothing)
 		}
-		if a.whole("goal") == goalData {
+		if setup.Int("goal") == goalData {
 			p.trip = dataTrip
 		} else if without != withoutGuard {
-			p.guard = &dataGuard{capacity: c.capacity}
+			p.guard = &dataGuard{capacity: setup.Capacity}
 		}
 		return p
 	},
@@ -50,7 +49,7 @@ const (
 // An object's worth is its rate of use times what a use saves, for each byte that it takes.
 type habit struct {
 	*Cache
-	victimLines
+	victimLists
 	forecast *forecast.Forecast
 	charged  history
 	guard    *dataGuard // nil if the goal is data
@@ -58,9 +57,10 @@ type habit struct {
 
 	ignoresExpiry bool
 
-	objects order.Column[habitObject]
-	latest  forecast.Memory // of the request at notedAt
-	notedAt uint64
+	objects  Column[habitObject]
+	latest   forecast.Memory // of the request at notedAt
+	notedAt  uint64
+	newcomer habitObject
 }
 
 // A habitObject's Count is 0 in a vacant slot.
@@ -71,7 +71,7 @@ type habitObject struct {
 	body, perByte float32
 }
 
-func (p *habit) observe(r *Request) { p.forecast.Tick(r.Time) }
+func (p *habit) Observe(r *Request) { p.forecast.Tick(r.Time) }
 
 // use tells the forecast of a request once, though a changed object is both hit and stored.
 func (p *habit) use(r *Request, held forecast.Memory) forecast.Memory {
@@ -87,7 +87,7 @@ func (p *habit) use(r *Request, held forecast.Memory) forecast.Memory {
 	return p.latest
 }
 
-func (p *habit) hit(s slot, r *Request) {
+func (p *habit) Hit(s Slot, r *Request) {
 	if r.Response.FromMemory { // it would have been answered without this cache
 		return
 	}
@@ -111,23 +111,21 @@ func (p *habit) worth(o *habitObject) float32 {
 	return p.forecast.Rate(o.Memory) * saved * o.perByte
 }
 
-func (p *habit) store(r *Request, cost int64) {
-	o := habitObject{p.use(r, forecast.Memory{}), r.Response.CanRevalidate, r.usableUntil(), float32(r.body()), 1 / float32(cost+1)}
+func (p *habit) Admit(r *Request) bool {
+	cost := p.costOf(r)
+	p.newcomer = habitObject{p.use(r, forecast.Memory{}), r.Response.CanRevalidate, r.usableUntil(), float32(r.body()), 1 / float32(cost+1)}
 	p.charged.set(p.Cache, p.forecast.Bytes()+p.guard.bytes())
-	worth := p.worth(&o)
+	worth := p.worth(&p.newcomer)
 	if worth == 0 || !p.Fits(r.Size) {
-		return
+		return false
 	}
-	isTight := p.lacks(cost) || p.hasBeenFull() && p.used > p.limit/2
-	if isTight && !p.outweighs(habitMargin*worth, p.used+cost-p.limit) {
-		return
-	}
-	for p.lacks(cost) {
-		p.evict()
-	}
-	s := p.insert(r, cost)
-	p.objects.Set(s, o)
-	p.noteNewcomer(s, cost)
+	isTight := p.needsEviction(cost) || p.hasBeenFull() && p.used > p.limit/2
+	return !isTight || p.outweighs(habitMargin*worth, p.used+cost-p.limit)
 }
 
-func (p *habit) remove(s slot) { p.objects[s].Count = 0 }
+func (p *habit) Insert(s Slot, _ *Request) {
+	p.objects.Set(s, p.newcomer)
+	p.noteNewcomer(s, p.cost(s))
+}
+
+func (p *habit) Remove(s Slot) { p.objects[s].Count = 0 }

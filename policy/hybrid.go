@@ -2,14 +2,14 @@ package policy
 
 import "pocketcache/internal/order"
 
-var hybridPolicy = definition{
-	name: "hybrid",
-	idea: "Evicts the lowest (host's connection time + 8 KiB / host's bandwidth) × requests^0.9 / size, " +
+var hybridPolicy = Definition{
+	Name: "hybrid",
+	Idea: "Evicts the lowest (host's connection time + 8 KiB / host's bandwidth) × requests^0.9 / size, " +
 		"so it keeps small, popular objects from slow hosts.",
-	source:     "Wooster and Abrams, WWW 1997",
-	needs:      NeedsHost | NeedsTiming,
-	entryBytes: heapBytes + 3*wordBytes, // host, count and last request
-	build:      func(c *Cache, _ args) rule { return &hybrid{Cache: c, frequency: power{exponent: 0.9}} },
+	Source:     "Wooster and Abrams, WWW 1997",
+	Needs:      NeedsHost | NeedsTiming,
+	EntryBytes: heapBytes + 3*wordBytes, // host, count and last request
+	New:        func(setup Setup) Policy { return &hybrid{Cache: setup.cache, frequency: power{exponent: 0.9}} },
 }
 
 const (
@@ -26,14 +26,14 @@ const (
 type hybrid struct {
 	*Cache
 	frequency power
-	objects   order.Column[hybridObject]
+	objects   Column[hybridObject]
 	hosts     []*hybridHost
 	lowest    order.Tournament // by host + 1
 }
 
 type hybridObject struct {
 	host        uint32
-	place       slot // in its host's ranks
+	place       Slot // in its host's ranks
 	requests    int64
 	lastRequest uint64
 }
@@ -41,9 +41,9 @@ type hybridObject struct {
 type hybridHost struct {
 	connect, bandwidth runningMean
 	ranks              order.Tournament
-	slots              order.Column[slot] // by place
-	vacant             []slot
-	entered            slot // the object that stands for the host in hybrid.lowest
+	slots              Column[Slot] // by place
+	vacant             []Slot
+	entered            Slot // the object that stands for the host in hybrid.lowest
 }
 
 type runningMean struct {
@@ -65,14 +65,14 @@ func (p *hybrid) host(id uint32) *hybridHost {
 	if p.hosts[id] == nil {
 		p.hosts[id] = &hybridHost{
 			connect: runningMean{value: assumedConnectSeconds}, bandwidth: runningMean{value: assumedBytesPerSecond},
-			slots: order.Column[slot]{none},
+			slots: Column[Slot]{None},
 		}
 		p.chargeHistory(hybridHostBytes)
 	}
 	return p.hosts[id]
 }
 
-func (p *hybrid) observe(r *Request) {
+func (p *hybrid) Observe(r *Request) {
 	if r.Connect <= 0 && r.Transfer <= 0 {
 		return
 	}
@@ -86,7 +86,7 @@ func (p *hybrid) observe(r *Request) {
 	p.rerank(r.Host)
 }
 
-func (p *hybrid) hit(s slot, _ *Request) {
+func (p *hybrid) Hit(s Slot, _ *Request) {
 	o := &p.objects[s]
 	o.requests++
 	o.lastRequest = p.clock
@@ -97,12 +97,15 @@ func (p *hybrid) hit(s slot, _ *Request) {
 	}
 }
 
-func (p *hybrid) store(r *Request, cost int64) {
-	h := p.host(r.Host)
-	for p.lacks(cost) {
-		p.evict()
-	}
-	s, place := p.insert(r, cost), slot(len(h.slots))
+// Admit refuses nothing, but charges for a new host before room is made.
+func (p *hybrid) Admit(r *Request) bool {
+	p.host(r.Host)
+	return true
+}
+
+func (p *hybrid) Insert(s Slot, r *Request) {
+	h := p.hosts[r.Host]
+	place := Slot(len(h.slots))
 	if last := len(h.vacant) - 1; last >= 0 {
 		place, h.vacant = h.vacant[last], h.vacant[:last]
 	}
@@ -114,7 +117,7 @@ func (p *hybrid) store(r *Request, cost int64) {
 	}
 }
 
-func (p *hybrid) key(s slot) uint64 {
+func (p *hybrid) key(s Slot) uint64 {
 	return order.FloatKey(p.frequency.of(p.objects[s].requests) / float64(max(p.cost(s), 1)))
 }
 
@@ -122,23 +125,21 @@ func (p *hybrid) rerank(id uint32) {
 	h := p.hosts[id]
 	place, key := h.ranks.Min()
 	switch s := h.slots[place]; {
-	case s != none:
+	case s != None:
 		delay := h.connect.value + hybridBytes/h.bandwidth.value
-		p.lowest.Set(slot(id+1), order.FloatKey(delay*order.KeyFloat(key)), p.objects[s].lastRequest)
-	case h.entered != none:
-		p.lowest.Remove(slot(id + 1))
+		p.lowest.Set(Slot(id+1), order.FloatKey(delay*order.KeyFloat(key)), p.objects[s].lastRequest)
+	case h.entered != None:
+		p.lowest.Remove(Slot(id + 1))
 	}
 	h.entered = h.slots[place]
 }
 
-func (p *hybrid) evict() {
+func (p *hybrid) Victim() Slot {
 	host, _ := p.lowest.Min()
-	s := p.hosts[host-1].entered
-	p.remove(s)
-	p.discard(s)
+	return p.hosts[host-1].entered
 }
 
-func (p *hybrid) remove(s slot) {
+func (p *hybrid) Remove(s Slot) {
 	o := p.objects[s]
 	h := p.hosts[o.host]
 	h.ranks.Remove(o.place)

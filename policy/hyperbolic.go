@@ -2,25 +2,22 @@ package policy
 
 import (
 	"math"
-
-	"pocketcache/internal/order"
 )
 
-var hyperbolicPolicy = definition{
-	name:       "hyperbolic",
-	idea:       "Evicts, of 64 sampled objects, the one with the fewest requests for its time in the cache. Time counts requests.",
-	source:     "Blankstein, Sen and Freedman, USENIX ATC 2017",
-	params:     []param{choiceParam("size", "whether the priority is also divided by the size", "ignore", "divide")},
-	entryBytes: 2 * wordBytes,
-	build: func(c *Cache, a args) rule {
-		return &hyperbolic{sampled: newSampled(c), bySize: a.whole("size") == 1}
+var hyperbolicPolicy = Definition{
+	Name:       "hyperbolic",
+	Idea:       "Evicts, of 64 sampled objects, the one with the fewest requests for its time in the cache. Time counts requests.",
+	Source:     "Blankstein, Sen and Freedman, USENIX ATC 2017",
+	Params:     []Parameter{ChoiceParam("size", "whether the priority is also divided by the size", "ignore", "divide")},
+	EntryBytes: 2 * wordBytes,
+	New: func(setup Setup) Policy {
+		return &hyperbolic{sampled: newSampled[hyperbolicObject](setup), bySize: setup.Int("size") == 1}
 	},
 }
 
 type hyperbolic struct {
-	sampled
-	bySize  bool
-	objects order.Column[hyperbolicObject]
+	sampled[hyperbolicObject]
+	bySize bool
 }
 
 type hyperbolicObject struct {
@@ -28,27 +25,24 @@ type hyperbolicObject struct {
 	requests, weight float64
 }
 
-func (p *hyperbolic) hit(s slot, _ *Request) { p.objects[s].requests++ }
+func (p *hyperbolic) Hit(s Slot, _ *Request) { p.object(s).requests++ }
 
-func (p *hyperbolic) store(r *Request, cost int64) {
-	for p.lacks(cost) {
-		p.evict()
-	}
+func (p *hyperbolic) Insert(s Slot, _ *Request) {
 	o := hyperbolicObject{p.clock, 1, 1}
 	if p.bySize {
-		o.weight = float64(cost + 1)
+		o.weight = float64(p.cost(s) + 1)
 	}
-	p.objects.Set(p.add(r, cost), o)
+	p.add(s, o)
 }
 
-func (p *hyperbolic) evict() {
-	victim, most := none, math.Inf(-1)
-	for _, s := range p.sample() {
-		o := &p.objects[s]
-		if inverse := float64(int64(p.clock-o.storedAt)) * o.weight / o.requests; inverse > most {
-			victim, most = s, inverse
+func (p *hyperbolic) Victim() Slot {
+	victim, most := uint32(0), math.Inf(-1)
+	objects, now := p.objects, p.clock
+	for _, place := range p.sample() {
+		o := &objects[place]
+		if inversePriority := float64(int64(now-o.storedAt)) * o.weight / o.requests; inversePriority > most {
+			victim, most = place, inversePriority
 		}
 	}
-	p.remove(victim)
-	p.discard(victim)
+	return p.slots[victim]
 }

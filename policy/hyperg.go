@@ -2,17 +2,15 @@ package policy
 
 import (
 	"math"
-
-	"pocketcache/internal/order"
 )
 
-var hyperGPolicy = definition{
-	name:       "hyper-g",
-	idea:       "Evicts by fewest requests, then oldest last request in whole seconds, then largest size.",
-	source:     "Williams, Abrams, Standridge, Abdulla and Fox, SIGCOMM 1996",
-	needs:      NeedsTime,
-	entryBytes: heapBytes + 2*wordBytes,
-	build:      func(c *Cache, _ args) rule { return &hyperG{ranked: ranked{Cache: c}} },
+var hyperGPolicy = Definition{
+	Name:       "hyper-g",
+	Idea:       "Evicts by fewest requests, then oldest last request in whole seconds, then largest size.",
+	Source:     "Williams, Abrams, Standridge, Abdulla and Fox, SIGCOMM 1996",
+	Needs:      NeedsTime,
+	EntryBytes: heapBytes + 2*wordBytes,
+	New:        func(setup Setup) Policy { return &hyperG{ranked: ranked{Cache: setup.cache}} },
 }
 
 // The four criteria are packed into a key and a tie. Sizes above 1 TiB rank as
@@ -25,27 +23,25 @@ const (
 
 type hyperG struct {
 	ranked
-	requests order.Column[uint64]
+	requests Column[uint64]
 	second   int64  // of the latest request
 	tick     uint64 // counts the seconds that had a request
 	turn     uint64 // counts the requests within this second
 }
 
-func (p *hyperG) hit(s slot, _ *Request) {
+func (p *hyperG) Hit(s Slot, _ *Request) {
 	p.requests[s] = min(p.requests[s]+1, math.MaxUint32)
 	key, tie := p.rank(s)
 	p.ranks.Raise(s, key, tie)
 }
 
-func (p *hyperG) store(r *Request, cost int64) {
-	p.makeRoom(cost)
-	s := p.insert(r, cost)
+func (p *hyperG) Insert(s Slot, _ *Request) {
 	p.requests.Set(s, 1)
 	key, tie := p.rank(s)
 	p.ranks.Set(s, key, tie)
 }
 
-func (p *hyperG) rank(s slot) (key, tie uint64) {
+func (p *hyperG) rank(s Slot) (key, tie uint64) {
 	if second := p.now / microsPerSecond; second != p.second {
 		p.second, p.tick, p.turn = second, p.tick+1, 0
 	}

@@ -1,26 +1,26 @@
 package policy
 
-var ipgdsfSharpPolicy = definition{
-	name: "ipgdsf-sharp",
-	idea: "GDSF# with an object's future requests added to its past ones. " +
+var ipgdsfSharpPolicy = Definition{
+	Name: "ipgdsf-sharp",
+	Idea: "GDSF# with an object's future requests added to its past ones. " +
 		"future=history is the form that can be deployed: it expects as many as in the previous period.",
-	source: "Patil and Pawar, IPGDSF#",
-	params: []param{
-		choiceParam("future", "where future requests come from", "oracle", "history"),
-		durationParam("period", "24h", "with future=history, the length of a period, counted from 1970 UTC"),
+	Source: "Patil and Pawar, IPGDSF#",
+	Params: []Parameter{
+		ChoiceParam("future", "where future requests come from", "oracle", "history"),
+		DurationParam("period", "24h", "with future=history, the length of a period, counted from 1970 UTC"),
 		lambdaParam, deltaParam, costParam,
 	},
-	needsFor: func(a args) Needs {
-		if a.whole("future") == futureFromHistory {
-			return costNeeds(a) | NeedsTime
+	needsFor: func(setup Setup) Needs {
+		if setup.Int("future") == futureFromHistory {
+			return costNeeds(setup) | NeedsTime
 		}
-		return costNeeds(a) | NeedsFuture
+		return costNeeds(setup) | NeedsFuture
 	},
-	entryBytes: heapBytes + 2*wordBytes,
-	build: func(c *Cache, a args) rule {
-		p := &ipgdsf{greedyDual: newGreedyDual(c, a.whole("cost"), a["lambda"], a["delta"])}
-		if a.whole("future") == futureFromHistory {
-			p.period, p.current, p.previous = a.whole("period"), map[uint32]uint32{}, map[uint32]uint32{}
+	EntryBytes: heapBytes + 2*wordBytes,
+	New: func(setup Setup) Policy {
+		p := &ipgdsf{greedyDual: newGreedyDual(setup.cache, setup.Int("cost"), setup.Float("lambda"), setup.Float("delta"))}
+		if setup.Int("future") == futureFromHistory {
+			p.period, p.current, p.previous = setup.Int("period"), map[uint32]uint32{}, map[uint32]uint32{}
 		}
 		return p
 	},
@@ -38,7 +38,7 @@ type ipgdsf struct {
 	countsShare       history
 }
 
-func (p *ipgdsf) observe(r *Request) {
+func (p *ipgdsf) Observe(r *Request) {
 	if p.period == 0 {
 		p.expected = max(r.Later, 0)
 		return
@@ -56,13 +56,11 @@ func (p *ipgdsf) observe(r *Request) {
 	p.countsShare.set(p.Cache, int64(len(p.current)+len(p.previous))*indexBytes)
 }
 
-// hit ranks at once, since fewer expected requests may lower the rank.
-func (p *ipgdsf) hit(s slot, _ *Request) {
+// Hit ranks at once, since fewer expected requests may lower the rank.
+func (p *ipgdsf) Hit(s Slot, _ *Request) {
 	o := &p.objects[s]
 	o.requests, o.inflation = o.requests+1, p.inflation
 	p.ranks.Set(s, p.key(o, p.expected), p.clock)
 }
 
-func (p *ipgdsf) store(r *Request, cost int64) {
-	p.storeWeighted(r, cost, p.frequency.of(1+p.expected))
-}
+func (p *ipgdsf) Insert(s Slot, r *Request) { p.insertWeighted(s, r, p.frequency.of(1+p.expected)) }

@@ -7,14 +7,14 @@ import (
 	"pocketcache/internal/order"
 )
 
-var lecarPolicy = definition{
-	name: "lecar",
-	idea: "Draws each victim from LRU or LFU, and shifts the odds away from the one whose victim is soon asked for again. " +
+var lecarPolicy = Definition{
+	Name: "lecar",
+	Idea: "Draws each victim from LRU or LFU, and shifts the odds away from the one whose victim is soon asked for again. " +
 		"Each remembers victims of half the capacity.",
-	source:     "Vietri and others, HotStorage 2018",
-	entryBytes: linkBytes + heapBytes + 2*wordBytes,
-	build: func(c *Cache, _ args) rule {
-		return &lecar{segments: segments{Cache: c}, random: rand.New(rand.NewPCG(c.options.Seed, 0)), lruOdds: 1}
+	Source:     "Vietri and others, HotStorage 2018",
+	EntryBytes: linkBytes + heapBytes + 2*wordBytes,
+	New: func(setup Setup) Policy {
+		return &lecar{segments: segments{Cache: setup.cache}, random: rand.New(rand.NewPCG(setup.Seed, 0)), lruOdds: 1}
 	},
 }
 
@@ -33,58 +33,64 @@ const (
 
 type lecar struct {
 	segments
-	random  *rand.Rand
-	lruOdds float64
-	ranks   order.Tournament
-	// marks are a held object's requests, and the clock at a ghost's eviction.
-	marks order.Column[uint64]
+	random    *rand.Rand
+	lruOdds   float64
+	requests  order.Frequencies
+	blamed    segment        // for the latest victim; lecarHeld if both would have chosen it
+	evictedAt Column[uint64] // the clock, for a ghost
 }
 
-func (p *lecar) hit(s slot, _ *Request) {
+func (p *lecar) Hit(s Slot, _ *Request) {
 	p.move(s, lecarHeld)
-	p.marks[s]++
-	p.ranks.Raise(s, p.marks[s], p.clock)
+	p.requests.Increment(s)
 }
 
-func (p *lecar) store(r *Request, cost int64) {
-	if ghost := p.ghost(r.Object); ghost != none {
-		regret := math.Pow(lecarDiscount, float64(p.clock-p.marks[ghost])/float64(max(p.held, 1)))
+// Admit refuses nothing, but learns from a ghost before room is made.
+func (p *lecar) Admit(r *Request) bool {
+	if ghost := p.ghost(r.Object); ghost != None {
+		regret := math.Pow(lecarDiscount, float64(p.clock-p.evictedAt[ghost])/float64(max(p.held, 1)))
 		if p.entry(ghost).Segment == lruVictims {
 			regret = -regret
 		}
 		p.lruOdds = min(max(p.lruOdds*math.Exp(lecarLearningRate*regret), 1/lecarMostOdds), lecarMostOdds)
 		p.dropGhost(ghost)
 	}
-	for p.lacks(cost) {
-		p.evict()
-	}
-	p.add(lecarHeld, r, cost)
-	s := p.table.Find(r.Object)
-	p.marks.Set(s, 1)
-	p.ranks.Set(s, 1, p.clock)
+	return true
 }
 
-func (p *lecar) evict() {
-	victim, blamed := p.oldest(lecarHeld), lruVictims
-	rarest, _ := p.ranks.Min()
-	if rarest == victim { // so neither is to blame
-		p.remove(victim)
-		p.discard(victim)
+func (p *lecar) Insert(s Slot, _ *Request) {
+	p.push(s, lecarHeld)
+	p.requests.Add(s)
+}
+
+func (p *lecar) Victim() Slot {
+	oldest, rarest := p.oldest(lecarHeld), p.requests.Min()
+	switch {
+	case oldest == rarest:
+		p.blamed = lecarHeld
+	case p.random.Float64()*(1+p.lruOdds) < 1:
+		p.blamed = lfuVictims
+		return rarest
+	default:
+		p.blamed = lruVictims
+	}
+	return oldest
+}
+
+func (p *lecar) remember(ghost Slot, wasEvicted bool) {
+	if !wasEvicted || p.blamed == lecarHeld {
+		p.forget(ghost)
 		return
 	}
-	if p.random.Float64()*(1+p.lruOdds) < 1 {
-		victim, blamed = rarest, lfuVictims
-	}
-	p.ranks.Remove(victim)
-	p.marks[victim] = p.clock
-	p.hauntWith(victim, blamed)
-	p.dropGhosts(blamed, p.bytes[blamed]-p.capacity/2)
-	for p.ghostsExceed(ghostShare) && p.oldest(blamed) != none {
-		p.dropGhost(p.oldest(blamed))
+	p.evictedAt.Set(ghost, p.clock)
+	p.pushGhost(ghost, p.blamed)
+	p.trimGhosts(p.blamed, p.capacity/2)
+	for p.ghostsExceed(ghostShare) && p.oldest(p.blamed) != None {
+		p.dropGhost(p.oldest(p.blamed))
 	}
 }
 
-func (p *lecar) remove(s slot) {
-	p.segments.remove(s)
-	p.ranks.Remove(s)
+func (p *lecar) Remove(s Slot) {
+	p.segments.Remove(s)
+	p.requests.Remove(s)
 }

@@ -2,27 +2,21 @@ package policy
 
 import "pocketcache/internal/order"
 
-var lfuPolicy = definition{
-	name:       "lfu",
-	idea:       "Evicts the object with the fewest requests since it was stored.",
-	source:     "A classic baseline",
-	entryBytes: heapBytes + 2*wordBytes,
-	build:      func(c *Cache, _ args) rule { return &lfu{ranked: ranked{Cache: c}} },
+var lfuPolicy = Definition{
+	Name:       "lfu",
+	Idea:       "Evicts the object with the fewest requests since it was stored.",
+	Source:     "A classic baseline",
+	EntryBytes: heapBytes + 2*wordBytes,
+	New:        func(Setup) Policy { return new(lfu) },
 }
 
-type lfu struct {
-	ranked
-	requests order.Column[uint64]
-}
+// Of objects with equally few, the least recently requested goes first.
+type lfu struct{ requests order.Frequencies }
 
-func (p *lfu) hit(s slot, _ *Request) {
-	p.requests[s]++
-	p.ranks.Raise(s, p.requests[s], p.clock)
-}
+func (p *lfu) Insert(s Slot, _ *Request) { p.requests.Add(s) }
 
-func (p *lfu) store(r *Request, cost int64) {
-	p.makeRoom(cost)
-	s := p.insert(r, cost)
-	p.requests.Set(s, 1)
-	p.ranks.Set(s, 1, p.clock)
-}
+func (p *lfu) Hit(s Slot, _ *Request) { p.requests.Increment(s) }
+
+func (p *lfu) Victim() Slot { return p.requests.Min() }
+
+func (p *lfu) Remove(s Slot) { p.requests.Remove(s) }

@@ -2,23 +2,20 @@ package policy
 
 import (
 	"math"
-	"math/bits"
-
-	"pocketcache/internal/order"
 )
 
 // The authors' code serves millions of requests: it learns every 2^20, over 20,000 ages of equal width. One person never
 // makes so many, so this learns far more often, over ages that double.
-var lhdPolicy = definition{
-	name: "lhd",
-	idea: "Least hit density. Learns the ages at which objects are hit and evicted, in classes by the age of their last hit. " +
+var lhdPolicy = Definition{
+	Name: "lhd",
+	Idea: "Least hit density. Learns the ages at which objects are hit and evicted, in classes by the age of their last hit. " +
 		"Evicts, of 64 sampled, the one with the fewest hits to expect for its size and its remaining stay.",
-	source:     "Beckmann, Chen and Cidon, NSDI 2018",
-	params:     []param{wholeParam("every", 4096, 16, 1<<30, "requests between two rounds of learning")},
-	entryBytes: wordBytes + 1, // last use and class
-	build: func(c *Cache, a args) rule {
-		p := &lhd{sampled: newSampled(c), every: uint64(a.whole("every"))}
-		c.chargeHistory(lhdClasses * lhdAges * 3 * wordBytes)
+	Source:     "Beckmann, Chen and Cidon, NSDI 2018",
+	Params:     []Parameter{IntParam("every", 4096, 16, 1<<30, "requests between two rounds of learning")},
+	EntryBytes: wordBytes + 1, // last use and class
+	New: func(setup Setup) Policy {
+		p := &lhd{sampled: newSampled[lhdObject](setup), every: uint64(setup.Int("every"))}
+		setup.cache.chargeHistory(lhdClasses * lhdAges * 3 * wordBytes)
 		p.learn()
 		return p
 	},
@@ -35,9 +32,8 @@ const (
 )
 
 type lhd struct {
-	sampled
+	sampled[lhdObject]
 	every                      uint64
-	objects                    order.Column[lhdObject]
 	hits, evictions, densities [lhdClasses][lhdAges]float32
 	exploring                  int64 // bytes
 }
@@ -49,9 +45,13 @@ type lhdObject struct {
 	isExplorer bool
 }
 
-func (p *lhd) age(o *lhdObject) int { return min(bits.Len64(p.clock-o.last+1), lhdAges) - 1 }
+// age is the logarithm of the requests since its last. A float's exponent gives that faster than [bits.Len64] does on AMD's processors.
+func (o *lhdObject) age(now uint64) int {
+	const exponentShift, exponentBias = 52, 1023
+	return min(int(math.Float64bits(float64(int64(now-o.last+1)))>>exponentShift)-exponentBias, lhdAges-1)
+}
 
-func (p *lhd) observe(*Request) {
+func (p *lhd) Observe(*Request) {
 	if p.clock%p.every == 0 {
 		p.learn()
 	}
@@ -73,50 +73,56 @@ func (p *lhd) learn() {
 	}
 }
 
-func (p *lhd) hit(s slot, _ *Request) {
-	o := &p.objects[s]
-	age := p.age(o)
+func (p *lhd) Hit(s Slot, _ *Request) {
+	o := p.object(s)
+	age := o.age(p.clock)
 	p.hits[o.class][age]++
 	o.last, o.class = p.clock, uint8(1+age/3)
 	p.stopExploring(s)
 }
 
-func (p *lhd) stopExploring(s slot) {
-	if p.objects[s].isExplorer {
-		p.objects[s].isExplorer = false
+func (p *lhd) stopExploring(s Slot) {
+	if p.object(s).isExplorer {
+		p.object(s).isExplorer = false
 		p.exploring -= p.cost(s)
 	}
 }
 
-func (p *lhd) store(r *Request, cost int64) {
-	for p.lacks(cost) {
-		p.evict()
-	}
+func (p *lhd) Insert(s Slot, _ *Request) {
+	cost := p.cost(s)
 	o := lhdObject{last: p.clock, perByte: 1 / float32(cost+1)}
 	if p.random.Uint64()%lhdExploreOneIn == 0 && p.exploring+cost <= p.capacity/lhdExplorersShare {
 		o.isExplorer = true
 		p.exploring += cost
 	}
-	p.objects.Set(p.add(r, cost), o)
+	p.add(s, o)
 }
 
-func (p *lhd) evict() {
+func (p *lhd) Victim() Slot {
 	sample := p.sample()
-	victim, least := sample[0], float32(math.MaxFloat32)
-	for _, s := range sample {
-		o := &p.objects[s]
-		isSpared := o.isExplorer && p.clock-o.last < lhdExplorerAge*uint64(p.held)
-		if density := p.densities[o.class][p.age(o)] * o.perByte; density < least && !isSpared {
-			victim, least = s, density
-		}
-	}
-	p.remove(victim)
-	p.discard(victim)
+	return p.slots[sample[p.leastDense(sample)]]
 }
 
-func (p *lhd) remove(s slot) {
-	o := &p.objects[s]
-	p.evictions[o.class][p.age(o)]++
+// leastDense returns a place in the sample. It is most of the policy's time, and which object wins can't be
+// foreseen. So a density's bits, which sort as it does, are joined with the place, and a minimum needs no branch.
+func (p *lhd) leastDense(sample []uint32) uint32 {
+	objects, now := p.objects, p.clock
+	least := uint64(math.MaxUint32) << 32
+	for i, place := range sample {
+		o := &objects[place]
+		density := math.Float32bits(p.densities[o.class][o.age(now)] * o.perByte)
+		rank := uint64(density)<<32 | uint64(i)
+		if o.isExplorer && now-o.last < lhdExplorerAge*uint64(len(objects)) {
+			rank = math.MaxUint64
+		}
+		least = min(least, rank)
+	}
+	return uint32(least)
+}
+
+func (p *lhd) Remove(s Slot) {
+	o := p.object(s)
+	p.evictions[o.class][o.age(p.clock)]++
 	p.stopExploring(s)
-	p.sampled.remove(s)
+	p.sampled.Remove(s)
 }

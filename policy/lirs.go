@@ -1,17 +1,15 @@
 package policy
 
-import "pocketcache/internal/order"
-
 // The paper's stack is implicit: an object is on it if it was requested later than the least recent of the protected.
-var lirsPolicy = definition{
-	name: "lirs",
-	idea: "Protects the objects whose last two requests were closest together. The others pass through a queue of 1% of the capacity, " +
+var lirsPolicy = Definition{
+	Name: "lirs",
+	Idea: "Protects the objects whose last two requests were closest together. The others pass through a queue of 1% of the capacity, " +
 		"and are protected if they come back sooner than the least recent protected one. Ghosts stay within twice the capacity.",
-	source:     "Jiang and Zhang, SIGMETRICS 2002",
-	params:     []param{choiceParam("oversize", "what to do with a newcomer larger than the queue", "stretch", "refuse")},
-	entryBytes: 2*linkBytes + 1,
-	build: func(c *Cache, a args) rule {
-		return &lirs{segments: segments{Cache: c}, queueBytes: max(c.capacity/100, 1), refuses: a.whole("oversize") == 1}
+	Source:     "Jiang and Zhang, SIGMETRICS 2002",
+	Params:     []Parameter{ChoiceParam("oversize", "what to do with a newcomer larger than the queue", "stretch", "refuse")},
+	EntryBytes: 2*linkBytes + 1,
+	New: func(setup Setup) Policy {
+		return &lirs{segments: segments{Cache: setup.cache}, queueBytes: max(setup.Capacity/100, 1), refuses: setup.Int("oversize") == 1}
 	},
 }
 
@@ -26,15 +24,16 @@ type lirs struct {
 	segments
 	queueBytes int64
 	refuses    bool
-	last       order.Column[uint64]
+	newcomerTo segment
+	last       Column[uint64]
 }
 
-func (p *lirs) isOnStack(s slot) bool {
+func (p *lirs) isOnStack(s Slot) bool {
 	bottom := p.oldest(lirsProtected)
-	return bottom == none || p.last[s] >= p.last[bottom]
+	return bottom == None || p.last[s] >= p.last[bottom]
 }
 
-func (p *lirs) hit(s slot, _ *Request) {
+func (p *lirs) Hit(s Slot, _ *Request) {
 	to := lirsPassing
 	if p.isOnStack(s) {
 		to = lirsProtected
@@ -45,43 +44,57 @@ func (p *lirs) hit(s slot, _ *Request) {
 }
 
 func (p *lirs) demote() {
-	for p.bytes[lirsProtected] > p.limit-p.queueBytes && p.oldest(lirsProtected) != none {
+	for p.bytes[lirsProtected] > p.limit-p.queueBytes && p.oldest(lirsProtected) != None {
 		p.move(p.oldest(lirsProtected), lirsPassing)
 	}
 }
 
-func (p *lirs) store(r *Request, cost int64) {
+func (p *lirs) Admit(r *Request) bool {
+	cost := p.costOf(r)
 	if p.refuses && cost > p.queueBytes {
-		return
+		return false
 	}
-	to := lirsPassing
+	p.newcomerTo = lirsPassing
 	if p.bytes[lirsProtected]+cost <= p.limit-p.queueBytes {
-		to = lirsProtected
+		p.newcomerTo = lirsProtected
 	}
-	if ghost := p.ghost(r.Object); ghost != none {
+	if ghost := p.ghost(r.Object); ghost != None {
 		if p.isOnStack(ghost) {
-			to = lirsProtected
+			p.newcomerTo = lirsProtected
 		}
 		p.dropGhost(ghost)
 	}
-	for p.lacks(cost) {
-		p.evict()
-	}
-	p.add(to, r, cost)
-	p.last.Set(p.table.Find(r.Object), p.clock)
+	return true
+}
+
+func (p *lirs) Insert(s Slot, _ *Request) {
+	p.push(s, p.newcomerTo)
+	p.last.Set(s, p.clock)
 	p.demote()
-	for s := p.oldest(lirsGhosts); s != none && (!p.isOnStack(s) || p.bytes[lirsGhosts] > 2*p.capacity || p.ghostsExceed(ghostShare)); s = p.oldest(lirsGhosts) {
-		p.dropGhost(s)
+	p.prune()
+}
+
+// prune forgets the ghosts that have left the stack, or take too much room.
+func (p *lirs) prune() {
+	for ghost := p.oldest(lirsGhosts); ghost != None; ghost = p.oldest(lirsGhosts) {
+		if p.isOnStack(ghost) && p.bytes[lirsGhosts] <= 2*p.capacity && !p.ghostsExceed(ghostShare) {
+			return
+		}
+		p.dropGhost(ghost)
 	}
 }
 
-func (p *lirs) evict() {
-	switch s := p.oldest(lirsPassing); {
-	case s == none:
-		p.drop(p.oldest(lirsProtected))
-	case p.isOnStack(s):
-		p.haunt(lirsPassing, lirsGhosts)
-	default:
-		p.drop(s)
+func (p *lirs) Victim() Slot {
+	if s := p.oldest(lirsPassing); s != None {
+		return s
+	}
+	return p.oldest(lirsProtected)
+}
+
+func (p *lirs) remember(ghost Slot, wasEvicted bool) {
+	if wasEvicted && p.entry(ghost).Segment == lirsPassing && p.isOnStack(ghost) {
+		p.pushGhost(ghost, lirsGhosts)
+	} else {
+		p.forget(ghost)
 	}
 }

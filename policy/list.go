@@ -1,7 +1,7 @@
 package policy
 
-// definitions lists every policy. A new one is a file and a line here.
-var definitions = []*definition{
+// builtIn lists the policies of this package. A new one is a file and a line here.
+var builtIn = []*Definition{
 	&pocketPolicy,
 	&habitPolicy,
 	&hpPolicy,

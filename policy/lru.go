@@ -1,31 +1,19 @@
 package policy
 
-import "pocketcache/internal/order"
-
-var lruPolicy = definition{
-	name:       "lru",
-	idea:       "Evicts the least recently requested object.",
-	source:     "The classic baseline; also OkHttp's DiskLruCache",
-	entryBytes: linkBytes,
-	build:      func(c *Cache, _ args) rule { return &lru{Cache: c} },
+var lruPolicy = Definition{
+	Name:       "lru",
+	Idea:       "Evicts the least recently requested object.",
+	Source:     "The classic baseline; also OkHttp's DiskLruCache",
+	EntryBytes: 8, // two neighbours in a queue
+	New:        func(Setup) Policy { return new(lru) },
 }
 
-type lru struct {
-	*Cache
-	queue order.Queue
-}
+type lru struct{ queue Queue }
 
-func (p *lru) hit(s slot, _ *Request) {
-	p.table.Unlink(&p.queue, s)
-	p.table.Push(&p.queue, s)
-}
+func (p *lru) Insert(s Slot, _ *Request) { p.queue.Push(s) }
 
-func (p *lru) store(r *Request, cost int64) {
-	c := p.Cache
-	c.stored(r, cost)
-	c.evicted(c.table.Cycle(&p.queue, c.used-c.limit, r.Object, cost))
-}
+func (p *lru) Hit(s Slot, _ *Request) { p.queue.MoveToNewest(s) }
 
-func (p *lru) evict() { p.discard(p.table.Pop(&p.queue)) }
+func (p *lru) Victim() Slot { return p.queue.Oldest() }
 
-func (p *lru) remove(s slot) { p.table.Unlink(&p.queue, s) }
+func (p *lru) Remove(s Slot) { p.queue.Remove(s) }

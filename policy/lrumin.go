@@ -2,42 +2,44 @@ package policy
 
 import "pocketcache/internal/order"
 
-var lruMinPolicy = definition{
-	name: "lru-min",
-	idea: "Evicts the least recently requested of the objects at least as large as the newcomer; " +
+var lruMinPolicy = Definition{
+	Name: "lru-min",
+	Idea: "Evicts the least recently requested of the objects at least as large as the newcomer; " +
 		"failing that half as large, and so on.",
-	source:     "Abrams, Standridge, Abdulla, Williams and Fox, WWW 1995",
-	entryBytes: linkBytes,
-	build:      func(c *Cache, _ args) rule { return &lruMin{Cache: c} },
+	Source:     "Abrams, Standridge, Abdulla, Williams and Fox, WWW 1995",
+	EntryBytes: linkBytes,
+	New:        func(setup Setup) Policy { return &lruMin{Cache: setup.cache} },
 }
 
 type lruMin struct {
 	*Cache
-	queue order.SizedQueue
+	queue    order.SizedQueue
+	newcomer int64 // its cost, until it is stored
 }
 
-func (p *lruMin) hit(s slot, _ *Request) {
+func (p *lruMin) Hit(s Slot, _ *Request) {
 	p.queue.Remove(s)
 	p.queue.Push(s, p.cost(s))
 }
 
-func (p *lruMin) store(r *Request, cost int64) {
-	for p.lacks(cost) {
-		p.evictFor(cost)
-	}
-	p.queue.Push(p.insert(r, cost), cost)
+// Admit refuses nothing, but notes the size that victims should have.
+func (p *lruMin) Admit(r *Request) bool {
+	p.newcomer = p.costOf(r)
+	return true
 }
 
-func (p *lruMin) evict() { p.evictFor(0) }
+func (p *lruMin) Insert(s Slot, _ *Request) {
+	p.queue.Push(s, p.cost(s))
+	p.newcomer = 0
+}
 
-// evictFor rounds each half up, which for whole sizes equals not rounding at all.
-func (p *lruMin) evictFor(threshold int64) {
+// Victim rounds each half up, which for whole sizes equals not rounding at all.
+func (p *lruMin) Victim() Slot {
+	threshold := p.newcomer
 	for threshold > max(p.queue.Largest(), 1) {
 		threshold = (threshold + 1) / 2
 	}
-	s := p.queue.OldestOfAtLeast(min(threshold, p.queue.Largest()))
-	p.remove(s)
-	p.discard(s)
+	return p.queue.OldestOfAtLeast(min(threshold, p.queue.Largest()))
 }
 
-func (p *lruMin) remove(s slot) { p.queue.Remove(s) }
+func (p *lruMin) Remove(s Slot) { p.queue.Remove(s) }

@@ -11,30 +11,30 @@ import (
 // window's objects stand at 1, 2, 3 …, the most requested in the middle and the
 // others by rank on alternating sides, and each request is a sample of its object's place.
 var (
-	dgdSizePolicy = definition{
-		name:       "dgd-size",
-		idea:       "GreedyDual-Size in a cache that grows and shrinks with the spread of recent popularity.",
-		source:     "Wong, Wong, Lin and Dillon, ICE-B 2007",
-		params:     macscParams,
+	dgdSizePolicy = Definition{
+		Name:       "dgd-size",
+		Idea:       "GreedyDual-Size in a cache that grows and shrinks with the spread of recent popularity.",
+		Source:     "Wong, Wong, Lin and Dillon, ICE-B 2007",
+		Params:     macscParams,
 		resizes:    true,
-		entryBytes: gdsPolicy.entryBytes,
-		build:      func(c *Cache, a args) rule { return newMACSC(c, a, newGreedyDual(c, costOne, 0, 1)) },
+		EntryBytes: gdsPolicy.EntryBytes,
+		New:        func(setup Setup) Policy { return newMACSC(setup, newGreedyDual(setup.cache, costOne, 0, 1)) },
 	}
-	macscLRUPolicy = definition{
-		name:       "macsc-lru",
-		idea:       "LRU in a cache that grows and shrinks with the spread of recent popularity.",
-		source:     "Wong, Ip and Wu, Computer Communications 2003",
-		params:     macscParams,
+	macscLRUPolicy = Definition{
+		Name:       "macsc-lru",
+		Idea:       "LRU in a cache that grows and shrinks with the spread of recent popularity.",
+		Source:     "Wong, Ip and Wu, Computer Communications 2003",
+		Params:     macscParams,
 		resizes:    true,
-		entryBytes: lruPolicy.entryBytes,
-		build:      func(c *Cache, a args) rule { return newMACSC(c, a, &lru{Cache: c}) },
+		EntryBytes: lruPolicy.EntryBytes,
+		New:        func(setup Setup) Policy { return newMACSC(setup, new(lru)) },
 	}
 
-	macscParams = []param{
-		wholeParam("min", 25, 1, 100, "the least capacity, in percent of the first"),
-		wholeParam("max", 400, 100, 100000, "the greatest capacity, in percent of the first"),
-		realParam("error", 5, 0.1, 100, "E of the window's equation, in percent"),
-		realParam("k", 2, 0.1, 10, "k of the window's equation, in standard deviations"),
+	macscParams = []Parameter{
+		IntParam("min", 25, 1, 100, "the least capacity, in percent of the first"),
+		IntParam("max", 400, 100, 100000, "the greatest capacity, in percent of the first"),
+		FloatParam("error", 5, 0.1, 100, "E of the window's equation, in percent"),
+		FloatParam("k", 2, 0.1, 10, "k of the window's equation, in standard deviations"),
 	}
 )
 
@@ -42,7 +42,7 @@ var (
 const macscMinWindow = 10
 
 type macsc struct {
-	rule
+	Policy
 	cache       *Cache
 	least, most float64 // capacity
 	precision   float64 // k / E
@@ -54,11 +54,11 @@ type macsc struct {
 	lastSpread float64
 }
 
-func newMACSC(c *Cache, a args, inner rule) *macsc {
-	percent := float64(c.capacity) / 100
+func newMACSC(setup Setup, inner Policy) *macsc {
+	percent := float64(setup.Capacity) / 100
 	p := &macsc{
-		rule: inner, cache: c, counts: map[uint32]uint32{}, precision: a["k"] / (a["error"] / 100),
-		least: percent * a["min"], most: min(percent*a["max"], bytesize.Max),
+		Policy: inner, cache: setup.cache, counts: map[uint32]uint32{}, precision: setup.Float("k") / (setup.Float("error") / 100),
+		least: percent * setup.Float("min"), most: min(percent*setup.Float("max"), bytesize.Max),
 	}
 	p.left = p.window(1 / math.Sqrt(3)) // a flat profile's spread over its mean
 	return p
@@ -70,7 +70,7 @@ func (p *macsc) window(spreadOverMean float64) int {
 	return max(int(math.Ceil(root*root)), macscMinWindow)
 }
 
-func (p *macsc) observe(r *Request) {
+func (p *macsc) Observe(r *Request) {
 	p.counts[r.Object]++
 	p.left--
 	if p.left == 0 {

@@ -19,66 +19,67 @@ type Param struct {
 	Accepts string // the values allowed, in words
 }
 
-type param struct {
+// A Parameter is a [Param] that can read its values. Make one with [IntParam] or its like, and read it from a [Setup].
+type Parameter struct {
 	Param
 	parse func(text string) (value float64, ok bool)
 }
 
-// args are parameter values by name. A choice is its position, a duration its microseconds.
-type args map[string]float64
-
-func (a args) whole(name string) int64 { return int64(a[name]) }
-
-func wholeParam(name string, initial, least, most int64, about string) param {
+// IntParam is a whole number from least to most.
+func IntParam(name string, initial, least, most int64, about string) Parameter {
 	accepts := fmt.Sprintf("a whole number from %d to %d", least, most)
-	return param{Param{name, strconv.FormatInt(initial, 10), about, accepts}, func(text string) (float64, bool) {
+	return Parameter{Param{name, strconv.FormatInt(initial, 10), about, accepts}, func(text string) (float64, bool) {
 		n, err := strconv.ParseInt(text, 10, 64)
 		return float64(n), err == nil && least <= n && n <= most
 	}}
 }
 
-func realParam(name string, initial, least, most float64, about string) param {
+// FloatParam is any number from least to most.
+func FloatParam(name string, initial, least, most float64, about string) Parameter {
 	accepts := fmt.Sprintf("a number from %g to %g", least, most)
-	return param{Param{name, fmt.Sprint(initial), about, accepts}, func(text string) (float64, bool) {
+	return Parameter{Param{name, fmt.Sprint(initial), about, accepts}, func(text string) (float64, bool) {
 		x, err := strconv.ParseFloat(text, 64)
 		return x, err == nil && least <= x && x <= most
 	}}
 }
 
-func choiceParam(name, about string, choices ...string) param {
-	return param{Param{name, choices[0], about, strings.Join(choices, " or ")}, func(text string) (float64, bool) {
+// ChoiceParam is one of a few lower-case words, of which the first is the default.
+func ChoiceParam(name, about string, choices ...string) Parameter {
+	return Parameter{Param{name, choices[0], about, strings.Join(choices, " or ")}, func(text string) (float64, bool) {
 		at := slices.Index(choices, text)
 		return float64(at), at >= 0
 	}}
 }
 
-func sizeParam(name, initial, about string) param {
-	return param{Param{name, initial, about, "a size such as 4096 or 10KiB"}, func(text string) (float64, bool) {
+// SizeParam is a number of bytes, written as "10KiB".
+func SizeParam(name, initial, about string) Parameter {
+	return Parameter{Param{name, initial, about, "a size such as 4096 or 10KiB"}, func(text string) (float64, bool) {
 		n, err := bytesize.Parse(text)
 		return float64(n), err == nil
 	}}
 }
 
-func durationParam(name, initial, about string) param {
-	return param{Param{name, initial, about, "a duration of 1s or more, such as 30m or 24h"}, func(text string) (float64, bool) {
+// DurationParam is a second or more, written as "30m".
+func DurationParam(name, initial, about string) Parameter {
+	return Parameter{Param{name, initial, about, "a duration of 1s or more, such as 30m or 24h"}, func(text string) (float64, bool) {
 		d, err := time.ParseDuration(text)
 		return float64(d.Microseconds()), err == nil && d >= time.Second
 	}}
 }
 
-func defaults(params []param) args {
-	values := args{}
+func defaults(params []Parameter) map[string]float64 {
+	values := map[string]float64{}
 	for _, p := range params {
 		values[p.Name], _ = p.parse(p.Default)
 	}
 	return values
 }
 
-func parseArgs(params []param, settings []string) (args, error) {
+func parseValues(params []Parameter, settings []string) (map[string]float64, error) {
 	values, given := defaults(params), map[string]bool{}
 	for _, setting := range settings {
 		name, text, _ := strings.Cut(setting, "=")
-		at := slices.IndexFunc(params, func(p param) bool { return p.Name == name })
+		at := slices.IndexFunc(params, func(p Parameter) bool { return p.Name == name })
 		if at < 0 {
 			return nil, unknownParam(params, name)
 		}
@@ -94,7 +95,7 @@ func parseArgs(params []param, settings []string) (args, error) {
 	return values, nil
 }
 
-func unknownParam(params []param, name string) error {
+func unknownParam(params []Parameter, name string) error {
 	if len(params) == 0 {
 		return errors.New("it takes no parameters")
 	}
@@ -103,4 +104,22 @@ func unknownParam(params []param, name string) error {
 		known = append(known, p.Name+"="+p.Default)
 	}
 	return fmt.Errorf("unknown parameter %q: it takes %s", name, strings.Join(known, ":"))
+}
+
+func checkParameters(params []Parameter) error {
+	for i, p := range params {
+		if p.parse == nil {
+			return fmt.Errorf("parameter %q was not made by IntParam or its like", p.Name)
+		}
+		_, accepted := p.parse(strings.ToLower(p.Default))
+		switch {
+		case !plainName.MatchString(p.Name):
+			return fmt.Errorf("parameter %q: a name takes lower-case letters, digits and hyphens", p.Name)
+		case slices.ContainsFunc(params[:i], func(other Parameter) bool { return other.Name == p.Name }):
+			return fmt.Errorf("parameter %q is defined twice", p.Name)
+		case !accepted:
+			return fmt.Errorf("parameter %q must be %s, but its default is %q", p.Name, p.Accepts, p.Default)
+		}
+	}
+	return nil
 }

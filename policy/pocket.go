@@ -6,20 +6,20 @@ import (
 	"pocketcache/internal/order"
 )
 
-var pocketPolicy = definition{
-	name: "pocket",
-	idea: "For small personal caches. Evicts the lowest (requests + 3) / (age + 8) / size^0.75, where age counts requests " +
+var pocketPolicy = Definition{
+	Name: "pocket",
+	Idea: "For small personal caches. Evicts the lowest (requests + 3) / (age + 8) / size^0.75, where age counts requests " +
 		"and pauses. Remembers counts past eviction, and refuses a newcomer that is worth less than its victims or can't be reused.",
-	source: "This project: docs/our-policies.md",
-	params: []param{
-		wholeParam("history", 4, 0, 64, "evicted objects remembered for each one held, or for 64 if fewer are held"),
-		realParam("pause", 16, 0, 1000, "requests that a pause adds to all ages, per doubling of 1 + its minutes"),
-		choiceParam("refuse", "which newcomers may be refused", "both", "unusable", "none"),
+	Source: "This project: docs/our-policies.md",
+	Params: []Parameter{
+		IntParam("history", 4, 0, 64, "evicted objects remembered for each one held, or for 64 if fewer are held"),
+		FloatParam("pause", 16, 0, 1000, "requests that a pause adds to all ages, per doubling of 1 + its minutes"),
+		ChoiceParam("refuse", "which newcomers may be refused", "both", "unusable", "none"),
 	},
-	needs:      NeedsTime | NeedsKind,
-	entryBytes: linkBytes + wordBytes + 1, // last use and count
-	build: func(c *Cache, a args) rule {
-		return &pocket{Cache: c, ranks: order.NewAging(&c.table), history: int(a.whole("history")), pause: a["pause"], refuse: a.whole("refuse")}
+	Needs:      NeedsTime | NeedsKind,
+	EntryBytes: linkBytes + wordBytes + 1, // last use and count
+	New: func(setup Setup) Policy {
+		return &pocket{Cache: setup.cache, history: int(setup.Int("history")), pause: setup.Float("pause"), refuse: setup.Int("refuse")}
 	},
 }
 
@@ -52,49 +52,50 @@ type pocket struct {
 	pause   float64
 	refuse  int64
 
-	elapsed    float64 // in requests, pauses included
-	lastTime   int64
-	ranks      order.Aging
-	remembered order.Queue // ghosts
-	victims    []slot
+	elapsed       float64 // in requests, pauses included
+	lastTime      int64
+	ranks         order.Aging
+	remembered    Queue // ghosts
+	victims       []Slot
+	newcomerCount uint8
 }
 
-func (p *pocket) observe(r *Request) {
+func (p *pocket) Observe(r *Request) {
 	p.elapsed += 1 + float64(p.pause*roughLog2(1+float64(max(r.Time-p.lastTime, 0))/microsPerMinute))
 	p.lastTime = r.Time
 }
 
-func (p *pocket) hit(s slot, _ *Request) {
+func (p *pocket) Hit(s Slot, _ *Request) {
 	p.entry(s).Marks = min(p.entry(s).Marks, math.MaxUint8-1) + 1
 	p.ranks.Remove(s)
 	p.rank(s)
 }
 
-func (p *pocket) rank(s slot) {
+func (p *pocket) rank(s Slot) {
 	p.ranks.Push(s, p.elapsed, dampedSize(p.cost(s))/(float64(p.entry(s).Marks)+pocketCountPrior))
 }
 
-func (p *pocket) store(r *Request, cost int64) {
+func (p *pocket) Admit(r *Request) bool {
 	if r.Kind&Unusable != 0 && p.refuse != refuseNone {
-		return
+		return false
 	}
-	count := uint8(1)
-	if ghost := p.ghost(r.Object); ghost != none {
-		count += min(p.entry(ghost).Marks, math.MaxUint8-1)
+	p.newcomerCount = 1
+	if ghost := p.ghost(r.Object); ghost != None {
+		p.newcomerCount += min(p.entry(ghost).Marks, math.MaxUint8-1)
 		p.dropGhost(ghost)
 	}
-	worth := pocketNewcomerPart * (float64(count) + pocketCountPrior) / pocketAgePrior
-	if p.refuse == refuseBoth && p.lacks(cost) && !p.displace(p.used+cost-p.limit, worth) {
-		ghost := p.newGhost(r.Object)
-		p.entry(ghost).Marks = count
-		p.remember(ghost)
-		return
+	cost, worth := p.costOf(r), pocketNewcomerPart*(float64(p.newcomerCount)+pocketCountPrior)/pocketAgePrior
+	if p.refuse != refuseBoth || !p.needsEviction(cost) || p.displace(p.used+cost-p.limit, worth) {
+		return true
 	}
-	for p.lacks(cost) {
-		p.evict()
-	}
-	s := p.insert(r, cost)
-	p.entry(s).Marks = count
+	ghost := p.newGhost(r.Object)
+	p.entry(ghost).Marks = p.newcomerCount
+	p.remember(ghost, false)
+	return false
+}
+
+func (p *pocket) Insert(s Slot, _ *Request) {
+	p.entry(s).Marks = p.newcomerCount
 	p.rank(s)
 }
 
@@ -115,33 +116,29 @@ func (p *pocket) displace(needed int64, worth float64) bool {
 		if loss > worth {
 			p.ranks.Restore(s)
 		} else {
-			p.remove(s)
+			p.evict(s)
 		}
 	}
 	return loss <= worth
 }
 
-func (p *pocket) evict() {
+func (p *pocket) Victim() Slot {
 	s, _ := p.ranks.SetAside(p.elapsed + pocketAgePrior)
-	p.remove(s)
+	return s
 }
 
-// remove keeps the count even of an object that changed, which is likely to be stored again at once.
-func (p *pocket) remove(s slot) {
-	p.ranks.Remove(s)
-	p.bury(s)
-	p.remember(s)
-}
+func (p *pocket) Remove(s Slot) { p.ranks.Remove(s) }
 
-func (p *pocket) remember(ghost slot) {
-	p.table.Push(&p.remembered, ghost)
+// remember keeps the count even of an object that changed, which is likely to be stored again at once.
+func (p *pocket) remember(ghost Slot, _ bool) {
+	p.remembered.Push(ghost)
 	for p.ghosts > p.history*max(p.held, pocketMinHeld) || p.ghostsExceed(pocketHistoryShare) {
 		p.dropGhost(p.remembered.Oldest())
 	}
 }
 
-func (p *pocket) dropGhost(s slot) {
-	p.table.Unlink(&p.remembered, s)
+func (p *pocket) dropGhost(s Slot) {
+	p.remembered.Remove(s)
 	p.forget(s)
 }
 

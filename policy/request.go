@@ -3,6 +3,7 @@
 // objects, and says which of them it would have held.
 //
 // [Parse] a policy, make a cache with [Spec.New], and pass each request to [Cache.Access].
+// To add a policy of your own, write a [Policy] and [Register] its [Definition].
 package policy
 
 import "time"

@@ -6,38 +6,29 @@ import (
 	"pocketcache/internal/order"
 )
 
-var rertPolicy = definition{
-	name: "rert",
-	idea: "Evicts objects requested only once, then the one whose next request is farthest " +
+var rertPolicy = Definition{
+	Name: "rert",
+	Idea: "Evicts objects requested only once, then the one whose next request is farthest " +
 		"if requests keep coming at their mean gap.",
-	source:     "Sediyono, on regularly expected reference time",
-	needs:      NeedsTime,
-	entryBytes: heapBytes + 3*wordBytes,
-	build:      func(c *Cache, _ args) rule { return &rert{daIRT{Cache: c}} },
+	Source:     "Sediyono, on regularly expected reference time",
+	Needs:      NeedsTime,
+	EntryBytes: heapBytes + 3*wordBytes,
+	New:        func(setup Setup) Policy { return &rert{daIRT{Cache: setup.cache}} },
 }
 
 type rert struct{ daIRT }
 
-func (p *rert) store(r *Request, cost int64) {
-	for p.lacks(cost) {
-		p.evict()
+func (p *rert) Victim() Slot {
+	if s := p.once.Oldest(); s != None {
+		return s
 	}
-	p.add(r, cost)
-}
-
-func (p *rert) evict() {
-	s := p.once.Oldest()
-	if s == none {
-		s = p.farthest()
-	}
-	p.remove(s)
-	p.discard(s)
+	return p.farthest()
 }
 
 // farthest skips every object whose gap is below the best wait so far, since no wait exceeds its gap.
-func (p *rert) farthest() (victim slot) {
+func (p *rert) farthest() (victim Slot) {
 	longest := -1.0
-	p.repeated.Search(func(s slot, key uint64) uint64 {
+	p.repeated.Search(func(s Slot, key uint64) uint64 {
 		o, gap, wait := &p.objects[s], -order.KeyFloat(key), 0.0
 		if idle := float64(p.now - o.last); gap > 0 {
 			wait = min(max(float64(max(math.Ceil(idle/gap), 1)*gap)-idle, 0), gap)

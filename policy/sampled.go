@@ -1,46 +1,51 @@
 package policy
 
-import (
-	"math/rand/v2"
-
-	"pocketcache/internal/order"
-)
+import "math/rand/v2"
 
 const sampleSize = 64
 
-// sampled is the common part of the rules that evict the worst of a random sample.
-type sampled struct {
+// sampled is the common part of the policies that evict the worst of a random sample. It keeps what they know of each object.
+type sampled[Object any] struct {
 	*Cache
 	random *rand.PCG
-	slots  []slot
-	places order.Column[int32] // in slots
-	drawn  [sampleSize]slot
+	// Objects and their slots have no gaps, so that a draw is one look-up.
+	objects []Object
+	slots   []Slot
+	places  Column[uint32]
+	drawn   [sampleSize]uint32
 }
 
-func newSampled(c *Cache) sampled { return sampled{Cache: c, random: rand.NewPCG(c.options.Seed, 0)} }
+func newSampled[Object any](setup Setup) sampled[Object] {
+	return sampled[Object]{Cache: setup.cache, random: rand.NewPCG(setup.Seed, 0)}
+}
 
-func (p *sampled) add(r *Request, cost int64) slot {
-	s := p.insert(r, cost)
-	p.places.Set(s, int32(len(p.slots)))
+func (p *sampled[Object]) object(s Slot) *Object { return &p.objects[p.places[s]] }
+
+func (p *sampled[Object]) add(s Slot, o Object) {
+	p.places.Set(s, uint32(len(p.slots)))
+	p.objects = append(p.objects, o)
 	p.slots = append(p.slots, s)
-	return s
 }
 
-func (p *sampled) remove(s slot) {
-	last := p.slots[len(p.slots)-1]
-	p.slots[p.places[s]], p.places[last] = last, p.places[s]
-	p.slots = p.slots[:len(p.slots)-1]
+func (p *sampled[Object]) Remove(s Slot) {
+	place, last := p.places[s], len(p.slots)-1
+	p.objects[place], p.slots[place] = p.objects[last], p.slots[last]
+	p.places[p.slots[place]] = place
+	p.objects, p.slots = p.objects[:last], p.slots[:last]
 }
 
-// sample returns every held object if there are no more than a sample.
-func (p *sampled) sample() []slot {
+// sample returns places in objects: all of them, if there are no more than a sample.
+func (p *sampled[Object]) sample() []uint32 {
 	n := uint64(len(p.slots))
 	if n <= sampleSize {
-		return p.slots
+		for i := range uint32(n) {
+			p.drawn[i] = i
+		}
+		return p.drawn[:n]
 	}
 	for i := 0; i < sampleSize; i += 2 {
 		both := p.random.Uint64()
-		p.drawn[i], p.drawn[i+1] = p.slots[(both>>32)*n>>32], p.slots[uint64(uint32(both))*n>>32]
+		p.drawn[i], p.drawn[i+1] = uint32((both>>32)*n>>32), uint32(uint64(uint32(both))*n>>32)
 	}
 	return p.drawn[:]
 }

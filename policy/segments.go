@@ -5,6 +5,7 @@ import "pocketcache/internal/order"
 // segments are up to four queues that know their bytes, and each slot's queue.
 type segments struct {
 	*Cache
+	links  order.Links
 	queues [4]order.Queue
 	bytes  [4]int64
 }
@@ -18,54 +19,40 @@ const (
 	ghostShare = 8
 )
 
-func (p *segments) oldest(in segment) slot { return p.queues[in&3].Oldest() }
+func (p *segments) oldest(in segment) Slot { return p.queues[in].Oldest() }
 
-// add stores a newcomer as a segment's newest.
-func (p *segments) add(to segment, r *Request, cost int64) {
-	p.bytes[to&3] += cost
-	p.entry(p.enqueue(&p.queues[to&3], r, cost)).Segment = to
-}
-
-func (p *segments) remove(s slot) {
+// push makes a slot that is in no segment the newest of one.
+func (p *segments) push(s Slot, to segment) {
 	e := p.entry(s)
-	p.bytes[e.Segment&3] -= e.Cost
-	p.table.Unlink(&p.queues[e.Segment&3], s)
-}
-
-func (p *segments) move(s slot, to segment) {
-	e := p.entry(s)
-	p.bytes[e.Segment&3] -= e.Cost
-	p.table.Unlink(&p.queues[e.Segment&3], s)
 	e.Segment = to
-	p.bytes[to&3] += e.Cost
-	p.table.Push(&p.queues[to&3], s)
+	p.bytes[to] += e.Cost
+	p.links.Push(&p.queues[to], s)
 }
 
-func (p *segments) drop(s slot) {
-	p.remove(s)
-	p.discard(s)
-}
-
-// haunt evicts a segment's oldest, and puts its ghost in another.
-func (p *segments) haunt(from, to segment) { p.hauntWith(p.oldest(from), to) }
-
-func (p *segments) hauntWith(s slot, to segment) {
-	p.remove(s)
-	p.bury(s)
+func (p *segments) Remove(s Slot) {
 	e := p.entry(s)
-	e.Segment, e.Cost = to, max(e.Cost, minGhostWeight)
-	p.bytes[to&3] += e.Cost
-	p.table.Push(&p.queues[to&3], s)
+	p.bytes[e.Segment] -= e.Cost
+	p.links.Unlink(&p.queues[e.Segment], s)
 }
 
-func (p *segments) dropGhost(s slot) {
-	p.remove(s)
-	p.forget(s)
+func (p *segments) move(s Slot, to segment) {
+	p.Remove(s)
+	p.push(s, to)
 }
 
-// dropGhosts forgets a segment's oldest ghosts until the given bytes, or all, are gone.
-func (p *segments) dropGhosts(from segment, bytes int64) {
-	ghosts, freed := p.table.DeleteOldest(&p.queues[from&3], bytes)
-	p.bytes[from&3] -= freed
-	p.addGhosts(-ghosts)
+func (p *segments) pushGhost(ghost Slot, to segment) {
+	p.entry(ghost).Cost = max(p.cost(ghost), minGhostWeight)
+	p.push(ghost, to)
+}
+
+func (p *segments) dropGhost(ghost Slot) {
+	p.Remove(ghost)
+	p.forget(ghost)
+}
+
+// trimGhosts forgets a segment's oldest ghosts until it has at most so many bytes, or none.
+func (p *segments) trimGhosts(in segment, bytes int64) {
+	for p.bytes[in] > max(bytes, 0) {
+		p.dropGhost(p.oldest(in))
+	}
 }

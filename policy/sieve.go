@@ -1,57 +1,43 @@
 package policy
 
-import "pocketcache/internal/order"
-
-var sievePolicy = definition{
-	name: "sieve",
-	idea: "A hand moves from old objects to new, sparing once each that was hit, and evicts the first that was not. " +
+var sievePolicy = Definition{
+	Name: "sieve",
+	Idea: "A hand moves from old objects to new, sparing once each that was hit, and evicts the first that was not. " +
 		"Stores every newcomer.",
-	source:     "Zhang, Yang, Yue, Vigfusson and Rashmi, NSDI 2024",
-	entryBytes: linkBytes + 1,
-	build:      func(c *Cache, _ args) rule { return &sieve{Cache: c} },
+	Source:     "Zhang, Yang, Yue, Vigfusson and Rashmi, NSDI 2024",
+	EntryBytes: linkBytes + 1,
+	New:        func(Setup) Policy { return new(sieve) },
 }
 
-// An entry is marked if it was hit since the hand last passed.
 type sieve struct {
-	*Cache
-	queue order.Queue
-	hand  slot // none means the oldest
+	queue   Queue
+	visited Column[bool]
+	hand    Slot // None stands for the oldest
 }
 
-func (p *sieve) hit(s slot, _ *Request) { p.entry(s).Marks = 1 }
-
-func (p *sieve) store(r *Request, cost int64) {
-	if p.lacks(cost) {
-		p.free(p.used + cost - p.limit)
-	}
-	p.enqueue(&p.queue, r, cost)
+func (p *sieve) Insert(s Slot, _ *Request) {
+	p.queue.Push(s)
+	p.visited.Set(s, false)
 }
 
-func (p *sieve) evict() { p.free(1) }
+func (p *sieve) Hit(s Slot, _ *Request) { p.visited[s] = true }
 
-// free evicts at least the given bytes, or everything.
-func (p *sieve) free(bytes int64) {
-	table, s, objects, freed := &p.table, p.hand, 0, int64(0)
-	for freed < bytes && objects < p.held {
-		if s == none {
-			s = p.queue.Oldest()
+func (p *sieve) Victim() Slot {
+	for {
+		if p.hand == None {
+			p.hand = p.queue.Oldest()
 		}
-		next := table.Newer(s)
-		if e := &table.Entries[s]; e.Marks != 0 {
-			e.Marks = 0
-		} else {
-			table.Unlink(&p.queue, s)
-			objects, freed = objects+1, freed+table.Delete(s)
+		if !p.visited[p.hand] {
+			return p.hand
 		}
-		s = next
+		p.visited[p.hand] = false
+		p.hand = p.queue.Newer(p.hand)
 	}
-	p.hand = s
-	p.evicted(objects, freed)
 }
 
-func (p *sieve) remove(s slot) {
+func (p *sieve) Remove(s Slot) {
 	if p.hand == s {
-		p.hand = p.table.Newer(s)
+		p.hand = p.queue.Newer(s)
 	}
-	p.table.Unlink(&p.queue, s)
+	p.queue.Remove(s)
 }

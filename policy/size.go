@@ -1,18 +1,15 @@
 package policy
 
-var sizePolicy = definition{
-	name:       "size",
-	idea:       "Evicts the largest object.",
-	source:     "Williams, Abrams, Standridge, Abdulla and Fox, SIGCOMM 1996",
-	entryBytes: heapBytes + wordBytes,
-	build:      func(c *Cache, _ args) rule { return &largestFirst{ranked{Cache: c}} },
+var sizePolicy = Definition{
+	Name:       "size",
+	Idea:       "Evicts the largest object.",
+	Source:     "Williams, Abrams, Standridge, Abdulla and Fox, SIGCOMM 1996",
+	EntryBytes: heapBytes + wordBytes,
+	New:        func(setup Setup) Policy { return &largestFirst{ranked{Cache: setup.cache}} },
 }
 
 type largestFirst struct{ ranked }
 
-func (p *largestFirst) hit(s slot, _ *Request) { p.ranks.Raise(s, ^uint64(p.cost(s)), p.clock) }
+func (p *largestFirst) Hit(s Slot, _ *Request) { p.ranks.Raise(s, ^uint64(p.cost(s)), p.clock) }
 
-func (p *largestFirst) store(r *Request, cost int64) {
-	p.makeRoom(cost)
-	p.ranks.Set(p.insert(r, cost), ^uint64(cost), p.clock)
-}
+func (p *largestFirst) Insert(s Slot, _ *Request) { p.ranks.Set(s, ^uint64(p.cost(s)), p.clock) }

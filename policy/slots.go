@@ -2,62 +2,61 @@ package policy
 
 import "pocketcache/internal/order"
 
-// This file is what rules call on their cache.
+// This file is what the built-in policies may call on their cache, beyond the [Policy] interface.
 
-func (c *Cache) entry(s slot) *order.Entry { return &c.table.Entries[s] }
+func (c *Cache) entry(s Slot) *order.Entry { return &c.table.Entries[s] }
 
-func (c *Cache) cost(s slot) int64 { return c.table.Entries[s].Cost }
+// cost returns an object's size with its charged bookkeeping, and costOf a newcomer's.
+func (c *Cache) cost(s Slot) int64 { return c.table.Entries[s].Cost }
 
-// lacks reports whether something must be evicted, and can be, before cost more bytes fit.
-func (c *Cache) lacks(cost int64) bool { return c.used+cost > c.limit && c.held > 0 }
+func (c *Cache) costOf(r *Request) int64 { return r.Size + c.entryBytes }
 
-// insert makes the object held. If it had a ghost, the rule has called forget.
-func (c *Cache) insert(r *Request, cost int64) slot { return c.enqueue(nil, r, cost) }
+// needsEviction reports whether something must be evicted, and can be, before cost more bytes fit.
+func (c *Cache) needsEviction(cost int64) bool { return c.used+cost > c.limit && c.held > 0 }
 
-// enqueue is insert that also makes the object the newest of a queue.
-func (c *Cache) enqueue(q *order.Queue, r *Request, cost int64) slot {
-	c.stored(r, cost)
-	return c.table.Add(r.Object, cost, q)
+// evict takes out a held object. A policy that evicts a batch calls it for each, and may then give None as its victim.
+func (c *Cache) evict(s Slot) {
+	c.policy.Remove(s)
+	c.release(s, true)
 }
 
-// discard evicts a held object that is in no queue, and frees its slot.
-func (c *Cache) discard(s slot) { c.evicted(1, c.table.Delete(s)) }
-
-// bury evicts a held object, but keeps its slot as a ghost until forget.
-func (c *Cache) bury(s slot) {
-	e := c.entry(s)
-	e.Held = false
-	c.evicted(1, e.Cost)
+// release ends the stay of an object that the policy has removed.
+func (c *Cache) release(s Slot, isEvicted bool) {
+	c.used -= c.cost(s)
+	c.held--
+	if isEvicted {
+		c.stats.Evictions++
+	}
+	if c.ghostKeeper == nil {
+		c.table.Delete(s)
+		return
+	}
+	c.entry(s).Held = false
 	c.addGhosts(1)
+	c.ghostKeeper.remember(s, isEvicted)
+}
+
+// A ghostKeeper is a policy that remembers objects which have left.
+type ghostKeeper interface {
+	// remember is given the ghost of each, in the object's slot. It calls forget, now or later.
+	remember(ghost Slot, wasEvicted bool)
 }
 
 // newGhost remembers an object that was refused.
-func (c *Cache) newGhost(object uint32) slot {
-	s := c.table.Add(object, 0, nil)
+func (c *Cache) newGhost(object uint32) Slot {
+	s := c.table.Add(object, 0)
 	c.entry(s).Held = false
 	c.addGhosts(1)
 	return s
 }
 
-// ghost returns the slot of the ghost of an object that is not held, or none.
-func (c *Cache) ghost(object uint32) slot { return c.table.Find(object) }
+// ghost returns the slot of the ghost of an object that is not held, or None. Before it is stored again, that must be forgotten.
+func (c *Cache) ghost(object uint32) Slot { return c.table.Find(object) }
 
-// forget frees the slot of a ghost that is in no queue.
-func (c *Cache) forget(s slot) {
+// forget frees the slot of a ghost.
+func (c *Cache) forget(s Slot) {
 	c.table.Delete(s)
 	c.addGhosts(-1)
-}
-
-func (c *Cache) stored(r *Request, cost int64) {
-	c.used += cost
-	c.held++
-	c.stats.BytesWritten += r.Size
-}
-
-func (c *Cache) evicted(objects int, cost int64) {
-	c.used -= cost
-	c.held -= objects
-	c.stats.Evictions += int64(objects)
 }
 
 func (c *Cache) addGhosts(n int) {
@@ -70,7 +69,7 @@ func (c *Cache) ghostsExceed(parts int64) bool {
 	return int64(c.ghosts)*c.ghostCharge*parts > c.capacity
 }
 
-// chargeHistory accounts for a change in the bytes that a rule keeps beyond its held objects.
+// chargeHistory accounts for a change in the bytes that a policy keeps beyond its held objects.
 func (c *Cache) chargeHistory(change int64) {
 	if c.options.CountMetadata {
 		c.limit -= change

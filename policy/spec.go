@@ -2,75 +2,65 @@ package policy
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 
 	"pocketcache/internal/bytesize"
 	"pocketcache/internal/order"
 )
 
-// A definition is all that the package knows of one policy.
-type definition struct {
-	name, idea, source string
-	params             []param
-	needs              Needs
-	needsFor           func(args) Needs // further needs that depend on parameters; may be nil
-	resizes            bool
-	entryBytes         int64 // bookkeeping per held object, beyond indexBytes
-	build              func(*Cache, args) rule
-}
-
 // A Spec is a policy with its parameters. Get one from [Parse] or [All].
 type Spec struct {
-	text string
-	def  *definition
-	args args
+	text   string
+	def    *Definition
+	values map[string]float64
 }
 
 // All returns every policy, with its default parameters.
-func All() []Spec {
-	specs := make([]Spec, len(definitions))
-	for i, def := range definitions {
-		specs[i] = Spec{def.name, def, defaults(def.params)}
+func All() (specs []Spec) {
+	for _, def := range definitions() {
+		specs = append(specs, Spec{def.Name, def, defaults(def.Params)})
 	}
 	return specs
 }
 
 // Parse reads a policy's name and any parameters, as in "hp:evict=10:max=3".
 func Parse(text string) (Spec, error) {
-	words := strings.Split(strings.ToLower(strings.TrimSpace(text)), ":")
-	at := slices.IndexFunc(definitions, func(d *definition) bool { return d.name == words[0] })
-	if at < 0 {
-		var names []string
-		for _, def := range definitions {
-			names = append(names, def.name)
+	text = strings.TrimSpace(text)
+	name, _, _ := strings.Cut(strings.ToLower(text), ":")
+	var names []string
+	for _, def := range definitions() {
+		if def.Name == name {
+			return def.spec(text)
 		}
-		return Spec{}, fmt.Errorf("unknown policy %q: choose from %s", words[0], strings.Join(names, ", "))
+		names = append(names, def.Name)
 	}
-	def := definitions[at]
-	parsed, err := parseArgs(def.params, words[1:])
+	return Spec{}, fmt.Errorf("unknown policy %q: choose from %s", name, strings.Join(names, ", "))
+}
+
+func (d Definition) spec(text string) (Spec, error) {
+	values, err := parseValues(d.Params, strings.Split(strings.ToLower(text), ":")[1:])
 	if err != nil {
 		return Spec{}, fmt.Errorf("policy %q: %w", text, err)
 	}
-	return Spec{strings.TrimSpace(text), def, parsed}, nil
+	return Spec{text, &d, values}, nil
 }
 
 // String returns the text that was parsed.
 func (s Spec) String() string { return s.text }
 
 // Name returns the policy's name, without parameters.
-func (s Spec) Name() string { return s.def.name }
+func (s Spec) Name() string { return s.def.Name }
 
 // Idea says in a sentence what the policy does.
-func (s Spec) Idea() string { return s.def.idea }
+func (s Spec) Idea() string { return s.def.Idea }
 
 // Source names the paper or program that the policy comes from.
-func (s Spec) Source() string { return s.def.source }
+func (s Spec) Source() string { return s.def.Source }
 
 // Params describes the policy's parameters.
 func (s Spec) Params() []Param {
-	params := make([]Param, len(s.def.params))
-	for i, p := range s.def.params {
+	params := make([]Param, len(s.def.Params))
+	for i, p := range s.def.Params {
 		params[i] = p.Param
 	}
 	return params
@@ -79,9 +69,9 @@ func (s Spec) Params() []Param {
 // Needs returns the optional fields of a [Request] that the policy reads.
 func (s Spec) Needs() Needs {
 	if s.def.needsFor == nil {
-		return s.def.needs
+		return s.def.Needs
 	}
-	return s.def.needs | s.def.needsFor(s.args)
+	return s.def.Needs | s.def.needsFor(Setup{values: s.values})
 }
 
 // Oracle reports whether the policy reads the future, so that no real cache can run it.
@@ -93,11 +83,13 @@ func (s Spec) Resizes() bool { return s.def.resizes }
 // New returns an empty cache of the given bytes, which are held to between 0 and 1 PiB.
 func (s Spec) New(capacity int64, options Options) *Cache {
 	capacity = min(max(capacity, 0), bytesize.Max)
-	c := &Cache{options: options, capacity: capacity, limit: capacity, table: order.NewTable()}
+	c := &Cache{definition: s.def, options: options, capacity: capacity, limit: capacity, table: order.NewTable()}
 	if options.CountMetadata {
-		c.entryBytes, c.ghostCharge = indexBytes+s.def.entryBytes, ghostBytes
+		c.entryBytes, c.ghostCharge = indexBytes+s.def.EntryBytes, ghostBytes
 	}
-	c.rule = s.def.build(c, s.args)
-	c.observer, _ = c.rule.(observer)
+	c.policy = s.def.New(Setup{Capacity: capacity, Seed: options.Seed, values: s.values, cache: c})
+	c.admitter, _ = c.policy.(Admitter)
+	c.observer, _ = c.policy.(Observer)
+	c.ghostKeeper, _ = c.policy.(ghostKeeper)
 	return c
 }

@@ -3,18 +3,18 @@ package policy
 import "pocketcache/internal/order"
 
 // The window is fixed, and stretches to hold its newest object: 1% of a small cache is less than an ordinary one.
-var wTinyLFUPolicy = definition{
-	name: "w-tinylfu",
-	idea: "Every newcomer enters a small LRU window. On leaving it, an object is refused by the segmented main LRU " +
+var wTinyLFUPolicy = Definition{
+	Name: "w-tinylfu",
+	Idea: "Every newcomer enters a small LRU window. On leaving it, an object is refused by the segmented main LRU " +
 		"unless a frequency sketch rates it above the main LRU's victim.",
-	source:     "Einziger, Friedman and Manes, ACM Transactions on Storage 2017",
-	params:     []param{wholeParam("window", 1, 0, 99, "percent of the capacity for the window")},
-	entryBytes: linkBytes + 1,
-	build: func(c *Cache, a args) rule {
-		windowQuota := c.capacity * a.whole("window") / 100
+	Source:     "Einziger, Friedman and Manes, ACM Transactions on Storage 2017",
+	Params:     []Parameter{IntParam("window", 1, 0, 99, "percent of the capacity for the window")},
+	EntryBytes: linkBytes + 1,
+	New: func(setup Setup) Policy {
+		windowQuota := setup.Capacity * setup.Int("window") / 100
 		return &wTinyLFU{
-			segments: segments{Cache: c}, windowQuota: windowQuota,
-			protectedQuota: (c.capacity - windowQuota) * protectedPercent / 100,
+			segments: segments{Cache: setup.cache}, windowQuota: windowQuota,
+			protectedQuota: (setup.Capacity - windowQuota) * protectedPercent / 100,
 		}
 	},
 }
@@ -34,13 +34,13 @@ type wTinyLFU struct {
 	sketchShare                 history
 }
 
-func (p *wTinyLFU) observe(r *Request) {
+func (p *wTinyLFU) Observe(r *Request) {
 	p.sketch.Fit(p.held)
 	p.sketch.Add(r.Object)
 	p.sketchShare.set(p.Cache, p.sketch.Bytes())
 }
 
-func (p *wTinyLFU) hit(s slot, _ *Request) {
+func (p *wTinyLFU) Hit(s Slot, _ *Request) {
 	if p.entry(s).Segment == window {
 		p.move(s, window)
 		return
@@ -51,39 +51,38 @@ func (p *wTinyLFU) hit(s slot, _ *Request) {
 	}
 }
 
-func (p *wTinyLFU) store(r *Request, cost int64) {
-	for p.bytes[window]+cost > p.windowQuota && p.oldest(window) != none {
+// Admit lets every newcomer into the window, and first has those that it pushes out compete.
+func (p *wTinyLFU) Admit(r *Request) bool {
+	cost := p.costOf(r)
+	for p.bytes[window]+cost > p.windowQuota && p.oldest(window) != None {
 		p.leaveWindow(p.oldest(window), cost)
 	}
-	for p.lacks(cost) {
-		p.evict()
-	}
-	p.add(window, r, cost)
+	return true
 }
 
+func (p *wTinyLFU) Insert(s Slot, _ *Request) { p.push(s, window) }
+
 // leaveWindow lets the candidate displace victims, one duel each, until the newcomer's cost fits or it loses.
-func (p *wTinyLFU) leaveWindow(candidate slot, cost int64) {
-	for p.lacks(cost) {
-		victim := p.victim()
+func (p *wTinyLFU) leaveWindow(candidate Slot, cost int64) {
+	for p.needsEviction(cost) {
+		victim := p.Victim()
 		if p.entry(victim).Segment == window || p.frequency(candidate) <= p.frequency(victim) {
-			p.drop(candidate)
+			p.evict(candidate)
 			return
 		}
-		p.drop(victim)
+		p.evict(victim)
 	}
 	p.move(candidate, probation)
 }
 
-func (p *wTinyLFU) frequency(s slot) int { return p.sketch.Estimate(p.entry(s).Object) }
+func (p *wTinyLFU) frequency(s Slot) int { return p.sketch.Estimate(p.entry(s).Object) }
 
-func (p *wTinyLFU) victim() slot {
-	if s := p.oldest(probation); s != none {
+func (p *wTinyLFU) Victim() Slot {
+	if s := p.oldest(probation); s != None {
 		return s
 	}
-	if s := p.oldest(protected); s != none {
+	if s := p.oldest(protected); s != None {
 		return s
 	}
 	return p.oldest(window)
 }
-
-func (p *wTinyLFU) evict() { p.drop(p.victim()) }

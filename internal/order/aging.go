@@ -1,12 +1,15 @@
 package order
 
-import "math"
+import (
+	"iter"
+	"math"
+)
 
 // An Aging finds, nearly, the slot with the largest age × weight, in constant
 // time. Slots whose weights are within half a doubling share a queue by age,
-// and only the oldest of each queue compete.
+// and only the oldest of each queue compete. The zero value is empty.
 type Aging struct {
-	table     *Table
+	links     Links
 	slots     Column[aged]
 	queues    [agingClasses]Queue
 	fronts    [agingClasses]aged // each queue's oldest that is not set aside; the weight is 0 if none
@@ -14,24 +17,23 @@ type Aging struct {
 	low, high int // the classes in use are within [low, high)
 }
 
-// NewAging returns an empty Aging that uses the table's queues.
-func NewAging(t *Table) Aging { return Aging{table: t} }
-
 // agingClasses cover weights up to 2^64. It is a power of two.
 const agingClasses = 128
 
 type aged struct{ since, weight float64 }
 
+// A class is a weight's exponent and first bit of fraction, counted from those of 1.
+const classShift, classOfOne = 51, 1023 << 1
+
 func agingClass(weight float64) int {
-	const one = 1023 << 1 // the exponent and first fraction bit of 1.0
-	return min(max(int(math.Float64bits(weight)>>51)-one, 0), agingClasses-1)
+	return min(max(int(math.Float64bits(weight)>>classShift)-classOfOne, 0), agingClasses-1)
 }
 
 // Push enters a slot whose age starts now, which must neither decrease nor be negative. The weight must be above 0.
 func (a *Aging) Push(s Slot, now, weight float64) {
 	class := agingClass(weight)
 	a.slots.Set(s, aged{now, weight})
-	a.table.Push(&a.queues[class], s)
+	a.links.Push(&a.queues[class], s)
 	if a.frontSlot[class] == None {
 		if a.high == 0 {
 			a.low = class
@@ -45,9 +47,9 @@ func (a *Aging) Push(s Slot, now, weight float64) {
 func (a *Aging) Remove(s Slot) {
 	class := agingClass(a.slots[s].weight)
 	if a.frontSlot[class] == s {
-		a.setFront(class, a.table.Newer(s))
+		a.setFront(class, a.links.Newer(s))
 	}
-	a.table.Unlink(&a.queues[class], s)
+	a.links.Unlink(&a.queues[class], s)
 }
 
 // SetAside returns the leading slot with its age, and passes over it
@@ -61,8 +63,22 @@ func (a *Aging) SetAside(now float64) (Slot, float64) {
 	}
 	class := int(best & (agingClasses - 1))
 	s := a.frontSlot[class]
-	a.setFront(class, a.table.Newer(s))
+	a.setFront(class, a.links.Newer(s))
 	return s, now - a.slots[s].since
+}
+
+// AtLeast yields every slot whose age × weight reaches least, and a few that fall short. None may be set aside.
+func (a *Aging) AtLeast(now, least float64) iter.Seq[Slot] {
+	return func(yield func(Slot) bool) {
+		for class := a.low; class < a.high; class++ {
+			mostWeight := math.Float64frombits(uint64(class+1+classOfOne) << classShift)
+			for s := a.frontSlot[class]; s != None && max(now-a.slots[s].since, 0)*mostWeight >= least; s = a.links.Newer(s) {
+				if !yield(s) {
+					return
+				}
+			}
+		}
+	}
 }
 
 // Restore undoes SetAside for the slot and the others of its class.

@@ -4,8 +4,6 @@ package order
 
 import (
 	"math"
-
-	"pocketcache/internal/bulk"
 )
 
 // A Slot is a small number that stands for an object while a cache knows it.
@@ -16,13 +14,12 @@ type Slot int32
 const None Slot = 0
 
 // A Column holds one value per slot.
-type Column[T comparable] []T
+type Column[T any] []T
 
 // Set stores a slot's value, growing the column as needed. Read it by indexing.
 func (c *Column[T]) Set(s Slot, value T) {
 	for int(s) >= len(*c) {
-		var zero T
-		*c = bulk.Append(*c, zero)
+		*c = append(*c, *new(T))
 	}
 	(*c)[s] = value
 }

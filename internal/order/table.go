@@ -2,11 +2,10 @@ package order
 
 import "pocketcache/internal/bulk"
 
-// A Table gives slots to the objects that one cache knows, and chains them into queues.
+// A Table gives slots to the objects that one cache knows.
 type Table struct {
-	// Entries are by slot. Entries[None] is never held, and absorbs the writes at a queue's ends.
-	Entries []Entry
-	vacant  Slot // the first of a chain through Entry.newer
+	Entries []Entry // by slot; that of None is never held
+	vacant  []Slot
 
 	// Most objects of a large trace have no slot, so a bit for each, which fits
 	// the processor's cache, answers before slots is read.
@@ -14,14 +13,13 @@ type Table struct {
 	slots   []Slot // by object; stale where the bit is clear
 }
 
-// An Entry is what every policy keeps of an object. It has the links, so that a request touches one line of memory.
+// An Entry is what a cache keeps of every object.
 type Entry struct {
-	Cost         int64
-	Object       uint32
-	older, newer Slot
-	Held         bool  // false in a vacant slot, and for an object that is only remembered
-	Segment      uint8 // for the policy: which of its queues the slot is in
-	Marks        uint8 // for the policy: a small count; 0 in a new entry
+	Cost    int64
+	Object  uint32
+	Held    bool  // false in a vacant slot, and for an object that is only remembered
+	Segment uint8 // for the policy: which of its queues the slot is in
+	Marks   uint8 // for the policy: a small count; 0 in a new entry
 }
 
 // NewTable returns an empty table.
@@ -35,39 +33,23 @@ func (t *Table) Find(object uint32) Slot {
 	return None
 }
 
-// Warm reads what Find and Add will need of the objects, so that the waits for memory overlap. The result means nothing.
-//
-//go:noinline
-func (t *Table) Warm(objects []uint32) (sum uint64) {
-	for _, object := range objects {
-		if int(object) < len(t.slots) {
-			sum += uint64(t.slots[object]) + t.present[object/64]
-		}
-	}
-	return sum
-}
-
-// Add gives a slot to an object that has none. If the queue is not nil, the slot becomes its newest.
-func (t *Table) Add(object uint32, cost int64, q *Queue) Slot {
-	if t.vacant == None || int(object) >= len(t.slots) {
+// Add gives a slot to an object that has none: the one that was last freed, or else a new one.
+func (t *Table) Add(object uint32, cost int64) Slot {
+	if len(t.vacant) == 0 || int(object) >= len(t.slots) {
 		t.grow(object)
 	}
-	entries, s := t.Entries, t.vacant
-	e := &entries[s]
-	t.vacant = e.newer
+	s := t.vacant[len(t.vacant)-1]
+	t.vacant = t.vacant[:len(t.vacant)-1]
 	t.slots[object] = s
 	t.present[object/64] |= 1 << (object % 64)
-	*e = Entry{Cost: cost, Object: object, Held: true}
-	if q != nil {
-		e.older = q.newest
-		q.link(entries, s)
-	}
+	t.Entries[s] = Entry{Cost: cost, Object: object, Held: true}
 	return s
 }
 
 func (t *Table) grow(object uint32) {
-	if t.vacant == None {
-		t.vacant, t.Entries = Slot(len(t.Entries)), bulk.Append(t.Entries, Entry{})
+	if len(t.vacant) == 0 {
+		t.vacant = append(t.vacant, Slot(len(t.Entries)))
+		t.Entries = bulk.Append(t.Entries, Entry{})
 	}
 	if int(object) >= len(t.slots) {
 		words := max(int(object/64)+1, 2*len(t.present))
@@ -76,10 +58,10 @@ func (t *Table) grow(object uint32) {
 	}
 }
 
-// Delete frees a slot that is in no queue, and returns its cost.
-func (t *Table) Delete(s Slot) int64 {
+// Delete frees a slot.
+func (t *Table) Delete(s Slot) {
 	e := &t.Entries[s]
+	e.Held = false
 	t.present[e.Object/64] &^= 1 << (e.Object % 64)
-	e.Held, e.newer, t.vacant = false, t.vacant, s
-	return e.Cost
+	t.vacant = append(t.vacant, s)
 }

@@ -64,7 +64,7 @@ func timePolicies(name, path string, sizes ...int64) error {
 	return nil
 }
 
-func cachesOf(path string) (caches []*simulation.Cache, err error) {
+func cachesOf(path string) (caches []*simulation.Workload, err error) {
 	ctx := context.Background()
 	input, err := trace.Open(ctx, []string{path}, trace.Options{})
 	if err != nil {
@@ -77,7 +77,7 @@ func cachesOf(path string) (caches []*simulation.Cache, err error) {
 	}
 	config := simulation.Config{Browser: source.DefaultBrowser(), Network: simulation.Mobile4G}
 	config.BrowserOptions.CertificateBytes = httpcache.DefaultCertificateBytes
-	err = simulation.NewPanel(source, config).Each(ctx, simulation.Pass{Visit: func(c *simulation.Cache) error {
+	err = simulation.NewPopulation(source, config).Each(ctx, simulation.Pass{Visit: func(c *simulation.Workload) error {
 		caches = append(caches, c)
 		return nil
 	}})
@@ -85,7 +85,7 @@ func cachesOf(path string) (caches []*simulation.Cache, err error) {
 }
 
 // fastest returns the nanoseconds a request of the best round, which leaves out what a cache works out only once.
-func fastest(caches []*simulation.Cache, spec policy.Spec, size int64) (float64, error) {
+func fastest(caches []*simulation.Workload, spec policy.Spec, size int64) (float64, error) {
 	least := math.Inf(1)
 	for range repeats {
 		requests, start := 0, time.Now()

@@ -42,12 +42,12 @@ func addReturns(ctx context.Context, sum *forecast.Tally, source *simulation.Sou
 	const capacity = 64 << 20 // whose history is long enough for every age
 	config := simulation.Config{Browser: source.DefaultBrowser(), Network: simulation.Mobile4G}
 	config.BrowserOptions.CertificateBytes = httpcache.DefaultCertificateBytes
-	return simulation.NewPanel(source, config).Each(ctx, simulation.Pass{Visit: func(c *simulation.Cache) error {
+	return simulation.NewPopulation(source, config).Each(ctx, simulation.Pass{Visit: func(c *simulation.Workload) error {
 		if c.Place%every != 0 {
 			return nil
 		}
 		f := forecast.New(capacity, forecast.ToNothing)
-		err := c.Requests(policy.NeedsResponse|policy.NeedsSite, func(r *policy.Request, isHeld bool) {
+		c.Requests(policy.NeedsResponse|policy.NeedsSite, func(r *policy.Request, isHeld bool) {
 			f.Tick(r.Time)
 			if isHeld {
 				f.Use(r.Object, r.Site, forecast.Type(r.Response.Type), forecast.Memory{})
@@ -59,6 +59,6 @@ func addReturns(ctx context.Context, sum *forecast.Tally, source *simulation.Sou
 				sum[class].Lost[age] += float32(math.Round(float64(outcomes.Lost[age])))
 			}
 		}
-		return err
+		return nil
 	}})
 }

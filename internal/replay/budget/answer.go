@@ -37,7 +37,7 @@ type Answer struct {
 	Unlimited *Point
 	// OwnDefault is the browser's own policy at its default size; nil if that was not run.
 	OwnDefault *Point
-	Contest    *Contest // nil without Question.Size
+	Ranking    *Ranking // nil without Question.Size
 
 	Uncached   PageTimes // with no HTTP cache
 	Pages      int64
@@ -98,11 +98,11 @@ func (a *Answer) Daily(s simulation.Savings) Daily {
 // Curves chooses further policies and sizes to run for everyone, given an answer that is all but final.
 type Curves func(*Answer) ([]policy.Spec, []simulation.Size)
 
-// Conclude follows the panel's first pass, in which each cache was explored. If curves is not nil, its cells go into the panel's result.
-func (f *Finder) Conclude(ctx context.Context, panel *simulation.Panel, curves Curves) (*Answer, error) {
+// Conclude follows the population's first pass, in which each cache was explored. If curves is not nil, its cells go into the population's result.
+func (f *Finder) Conclude(ctx context.Context, population *simulation.Population, curves Curves) (*Answer, error) {
 	f.sortPeople()
-	c := &checker{Finder: f, panel: panel, done: map[trial]*tally{}, wanted: map[trial]*tally{}}
-	r, base := panel.Result(), f.describePeople()
+	c := &checker{Finder: f, population: population, done: map[trial]*trialResult{}, wanted: map[trial]*trialResult{}}
+	r, base := population.Result(), f.describePeople()
 	base.Refusal = refusal(r)
 	seed := f.config.PolicyOptions.Seed
 	median, tail := bootstrapRank(base.People, 50, seed), bootstrapRank(base.People, 90, seed)
@@ -190,7 +190,7 @@ func (c *checker) fill(a *Answer, median, tail rank) {
 		a.Advice = c.advise(lead, &a.Needs[lead], median.at+1)
 	}
 	if c.question.Size > 0 {
-		a.Contest = c.contest(a)
+		a.Ranking = c.ranking(a)
 	}
 }
 
@@ -235,7 +235,7 @@ func (c *checker) advise(policy int, need *Need, people int) *Advice {
 }
 
 // point returns nil for a trial that has yet to run.
-func (c *checker) point(bytes int64, t *tally) *Point {
+func (c *checker) point(bytes int64, t *trialResult) *Point {
 	if t == nil {
 		return nil
 	}
@@ -268,20 +268,20 @@ func (c *checker) finish(a *Answer, r *simulation.Result) {
 	}
 	a.Tried = []int64{}
 	for place, bytes := range c.grid {
-		if c.tried[place] || !c.searched { // beyond a roomy size, the result is known without a run
+		if c.tried[place] || !c.searched { // beyond a size that never evicts, the result is known without a run
 			a.Tried = append(a.Tried, bytes)
 		}
 	}
 	for i := range a.Needs {
-		need, reach, count := &a.Needs[i], &c.reaches[i], 0
-		need.ByPerson, need.Dips = slices.Sorted(slices.Values(reach.firsts)), reach.dips
-		for _, change := range reach.target {
+		need, counts, count := &a.Needs[i], &c.targetCounts[i], 0
+		need.ByPerson, need.Dips = slices.Sorted(slices.Values(counts.firsts)), counts.dips
+		for _, change := range counts.target {
 			count += int(change)
 			need.Enough = append(need.Enough, count)
 		}
 	}
-	if a.Contest != nil {
-		c.judge(a.Contest, a.People)
+	if a.Ranking != nil {
+		c.judge(a.Ranking, a.People)
 	}
 	a.addCautions(r)
 }

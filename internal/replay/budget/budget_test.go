@@ -89,7 +89,7 @@ func TestBudgetsKnownByConstruction(t *testing.T) {
 func TestTooFewToTell(t *testing.T) {
 	a := ask(t, loops(2, 8, 10), "lru,fifo", budget.Question{Target: 90, Metric: budget.Hits, Size: 9 * kib})
 	cautions := strings.Join(a.Cautions, " ")
-	if a.Needs[0].Median.High != 0 || a.Contest.Verdict != budget.TooFewPeople || !strings.Contains(cautions, "few people") || !strings.Contains(cautions, "few days") {
+	if a.Needs[0].Median.High != 0 || a.Ranking.Verdict != budget.TooFewPeople || !strings.Contains(cautions, "few people") || !strings.Contains(cautions, "few days") {
 		t.Errorf("%+v, %s", a, cautions)
 	}
 }
@@ -129,13 +129,13 @@ func TestOnlyDeployablePoliciesWin(t *testing.T) {
 	recorded := loops(10, 20, 21, 22, 23, 24, 25, 26, 27)
 	question := budget.Question{Target: 50, Metric: budget.Hits, Size: 16 * kib}
 	a := ask(t, recorded, "belady,macsc-lru,fifo,lru", question)
-	if c := a.Contest; a.Best.Policy.Name() != "fifo" || c.Standings[0].Policy.Name() != "belady" || c.Winner.Policy.Name() != "fifo" || c.Verdict != budget.WithinNoise {
-		t.Errorf("best %s, contest %+v", a.Best.Policy, c)
+	if c := a.Ranking; a.Best.Policy.Name() != "fifo" || c.Standings[0].Policy.Name() != "belady" || c.Winner.Policy.Name() != "fifo" || c.Verdict != budget.WithinNoise {
+		t.Errorf("best %s, ranking %+v", a.Best.Policy, c)
 	}
-	if c := ask(t, recorded, "lru,w-tinylfu", question).Contest; c.Winner.Policy.Name() != "w-tinylfu" || c.Verdict != budget.BeyondNoise {
+	if c := ask(t, recorded, "lru,w-tinylfu", question).Ranking; c.Winner.Policy.Name() != "w-tinylfu" || c.Verdict != budget.BeyondNoise {
 		t.Errorf("%+v", c)
 	}
-	if a := ask(t, recorded, "belady", question); a.Best != nil || a.Contest.Winner != nil {
+	if a := ask(t, recorded, "belady", question); a.Best != nil || a.Ranking.Winner != nil {
 		t.Errorf("%+v", a)
 	}
 }

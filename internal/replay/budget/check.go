@@ -18,8 +18,8 @@ type trial struct {
 	bytes  int64
 }
 
-// A tally is a trial's result.
-type tally struct {
+// A trialResult sums up a trial over everyone.
+type trialResult struct {
 	spec      policy.Spec
 	withPages bool
 
@@ -29,7 +29,7 @@ type tally struct {
 	pages         pageload.Times
 }
 
-// A share is one person's part in a tally.
+// A share is one person's part in a trialResult.
 type share struct {
 	order        int64
 	saved, whole int64   // in the question's metric
@@ -40,24 +40,24 @@ type share struct {
 // A checker runs the trials that an answer needs, in as few passes as it can.
 type checker struct {
 	*Finder
-	panel  *simulation.Panel
-	done   map[trial]*tally
-	wanted map[trial]*tally
+	population *simulation.Population
+	done       map[trial]*trialResult
+	wanted     map[trial]*trialResult
 
-	tallyMu    sync.Mutex
+	resultsMu  sync.Mutex
 	uncached   pageload.Times
 	onRecorded bool
 	passes     int
 }
 
-// get returns a trial's tally, or else notes it for the next pass and returns nil.
-func (c *checker) get(spec policy.Spec, bytes int64, withPages bool) *tally {
+// get returns a trial's result, or else notes it for the next pass and returns nil.
+func (c *checker) get(spec policy.Spec, bytes int64, withPages bool) *trialResult {
 	name := trial{spec.String(), bytes}
 	if t := c.done[name]; t != nil && (t.withPages || !withPages) {
 		return t
 	}
 	if c.wanted[name] == nil {
-		c.wanted[name] = &tally{spec: spec}
+		c.wanted[name] = &trialResult{spec: spec}
 	}
 	c.wanted[name].withPages = c.wanted[name].withPages || withPages
 	return nil
@@ -69,15 +69,12 @@ func (c *checker) runWanted(ctx context.Context) error {
 		names = append(names, name)
 	}
 	slices.SortFunc(names, func(a, b trial) int { return cmp.Or(cmp.Compare(a.bytes, b.bytes), cmp.Compare(a.policy, b.policy)) })
-	err := c.panel.Each(ctx, simulation.Pass{Runs: RunsPerPolicy * len(c.policies), Visit: func(cache *simulation.Cache) error {
-		people, err := cache.People()
-		if err != nil {
-			return err
-		}
+	err := c.population.Each(ctx, simulation.Pass{Runs: RunsPerPolicy * len(c.policies), Visit: func(workload *simulation.Workload) error {
+		people := workload.People()
 		if c.passes == 0 && !c.question.MedianOnly {
-			c.addUncached(cache)
+			c.addUncached(workload)
 		}
-		return parallel.For(ctx, len(names), c.config.Threads, func(i int) error { return c.run(cache, people, names[i]) })
+		return parallel.For(ctx, len(names), c.config.Threads, func(i int) error { return c.run(workload, people, names[i]) })
 	}})
 	for name, t := range c.wanted {
 		slices.SortFunc(t.people, func(a, b share) int { return cmp.Compare(a.order, b.order) })
@@ -88,30 +85,30 @@ func (c *checker) runWanted(ctx context.Context) error {
 	return err
 }
 
-func (c *checker) addUncached(cache *simulation.Cache) {
-	times, onRecorded := cache.UncachedPages()
-	c.tallyMu.Lock()
-	defer c.tallyMu.Unlock()
+func (c *checker) addUncached(workload *simulation.Workload) {
+	times, onRecorded := workload.UncachedPages()
+	c.resultsMu.Lock()
+	defer c.resultsMu.Unlock()
 	c.onRecorded = c.onRecorded || onRecorded
 	for _, micros := range times {
 		c.uncached.Add(micros)
 	}
 }
 
-func (c *checker) run(cache *simulation.Cache, people []simulation.Person, name trial) (err error) {
+func (c *checker) run(workload *simulation.Workload, people []simulation.Person, name trial) (err error) {
 	t, size := c.wanted[name], simulation.Size{Bytes: name.bytes, Unlimited: name.bytes == 0}
 	var outcome simulation.Outcome
 	var times []int64
 	if t.withPages {
-		outcome, times, err = cache.RunPages(t.spec, size)
+		outcome, times, err = workload.RunPages(t.spec, size)
 	} else {
-		outcome, err = cache.Run(t.spec, size)
+		outcome, err = workload.Run(t.spec, size)
 	}
 	if err != nil {
 		return err
 	}
-	c.tallyMu.Lock()
-	defer c.tallyMu.Unlock()
+	c.resultsMu.Lock()
+	defer c.resultsMu.Unlock()
 	t.counts.Add(new(outcome.Counts(name.bytes)))
 	for _, micros := range times {
 		t.pages.Add(micros)
@@ -140,9 +137,9 @@ type demand struct {
 
 // smallest goes by everyone's own run where there is one, and otherwise by what their searches showed. It may return Never.
 func (c *checker) smallest(policy int, d demand) int64 {
-	changes, count := c.reaches[policy].target, 0
+	changes, count := c.targetCounts[policy].target, 0
 	if d.both {
-		changes = c.reaches[policy].both
+		changes = c.targetCounts[policy].both
 	}
 	for place, bytes := range c.grid {
 		count += int(changes[place])
@@ -159,8 +156,8 @@ func (c *checker) smallest(policy int, d demand) int64 {
 	return Never
 }
 
-// stated is smallest for a size that the answer will state, and so must have run for everyone. Its tally is nil until then.
-func (c *checker) stated(policy int, d demand, withPages bool) (int64, *tally) {
+// stated is smallest for a size that the answer will state, and so must have run for everyone. Its result is nil until then.
+func (c *checker) stated(policy int, d demand, withPages bool) (int64, *trialResult) {
 	bytes := c.smallest(policy, d)
 	if bytes == Never {
 		return bytes, nil

@@ -36,11 +36,11 @@ type Finder struct {
 	grid     []int64
 	lead     int // the place of the browser's own policy; -1 if it is not among the policies
 
-	mu       sync.Mutex
-	people   []person
-	reaches  []reach // by policy
-	tried    []bool  // by place
-	searched bool    // some cache was not run at every size
+	mu           sync.Mutex
+	people       []person
+	targetCounts []targetCounts // by policy
+	tried        []bool         // by place
+	searched     bool           // some cache was not run at every size
 }
 
 type person struct {
@@ -50,8 +50,8 @@ type person struct {
 	gains bool // an unlimited cache saves this person something
 }
 
-// A reach counts, as changes from one place in the grid to the next, the people who get the target.
-type reach struct {
+// targetCounts count, as changes from one place in the grid to the next, the people who get the target.
+type targetCounts struct {
 	target, both []int32 // both is of the hits and of the data
 	firsts       []int64
 	dips         int
@@ -62,7 +62,7 @@ func NewFinder(question Question, config *simulation.Config, policies []policy.S
 	f := &Finder{question: question, config: config, policies: policies, grid: grid, tried: make([]bool, len(grid))}
 	f.lead = slices.IndexFunc(policies, func(spec policy.Spec) bool { return simulation.IsPlain(spec, config.Browser.Policy) })
 	for range policies {
-		f.reaches = append(f.reaches, reach{target: make([]int32, len(grid)), both: make([]int32, len(grid))})
+		f.targetCounts = append(f.targetCounts, targetCounts{target: make([]int32, len(grid)), both: make([]int32, len(grid))})
 	}
 	return f
 }
@@ -97,31 +97,28 @@ func (f *Finder) goals(p *simulation.Person) (target, both goal) {
 		goal{f.question.Target, func(o simulation.Outcome) float64 { return keptOfBoth(o.Of(p), p.Unlimited) }, noise}
 }
 
-// Explore takes one cache. Ran may be nil, or give the outcome of each policy at each place in the grid.
-func (f *Finder) Explore(ctx context.Context, c *simulation.Cache, ran func(policy, place int) simulation.Outcome) error {
-	people, err := c.People()
-	if err != nil {
-		return err
-	}
+// Explore takes one workload. Ran may be nil, or give the outcome of each policy at each place in the grid.
+func (f *Finder) Explore(ctx context.Context, c *simulation.Workload, ran func(policy, place int) simulation.Outcome) (err error) {
+	people := c.People()
 	gaining := slices.DeleteFunc(slices.Clone(people), func(p simulation.Person) bool { return !f.gains(&p) })
 	everySize := f.question.EverySize || ran != nil || c.Len() <= smallCache
 	guess := c.DistinctBytes / firstGuessDivisor
 	explore := func(policy int) error {
-		line := &curve{grid: f.grid, everything: c.DistinctBytes, outcomes: map[int]simulation.Outcome{}, run: func(place int) (simulation.Outcome, error) {
+		runs := &curve{grid: f.grid, everything: c.DistinctBytes, outcomes: map[int]simulation.Outcome{}, run: func(place int) (simulation.Outcome, error) {
 			if ran != nil {
 				return ran(policy, place), nil
 			}
 			return c.Run(f.policies[policy], simulation.Size{Bytes: f.grid[place]})
 		}}
 		if everySize {
-			line.runAll()
-		} else if found := f.search(line, policy, gaining, guess/f.guessDivisor(policy)); policy == 0 {
+			runs.runAll()
+		} else if found := f.search(runs, policy, gaining, guess/f.guessDivisor(policy)); policy == 0 {
 			guess = found * f.guessDivisor(policy)
 		}
-		if line.err == nil {
-			f.count(line, policy, gaining)
+		if runs.err == nil {
+			f.count(runs, policy, gaining)
 		}
-		return line.err
+		return runs.err
 	}
 	if len(gaining) > 0 && len(f.grid) > 0 {
 		err = explore(0) // alone, since the others start from its result
@@ -147,31 +144,31 @@ func (f *Finder) guessDivisor(policy int) int64 {
 }
 
 // search returns the last person's budget.
-func (f *Finder) search(line *curve, policy int, people []simulation.Person, guess int64) int64 {
+func (f *Finder) search(runs *curve, policy int, people []simulation.Person, guess int64) int64 {
 	for i := range people {
 		target, both := f.goals(&people[i])
-		guess = f.grid[min(line.search(target, guess), len(f.grid)-1)]
+		guess = f.grid[min(runs.search(target, guess), len(f.grid)-1)]
 		if f.mayLead(policy) {
-			line.search(both, guess)
+			runs.search(both, guess)
 		}
 	}
 	return guess
 }
 
-func (f *Finder) count(line *curve, policy int, people []simulation.Person) {
+func (f *Finder) count(runs *curve, policy int, people []simulation.Person) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	r := &f.reaches[policy]
+	r := &f.targetCounts[policy]
 	for i := range people {
 		target, both := f.goals(&people[i])
-		line.addReach(both, r.both)
-		first, dips := line.addReach(target, r.target)
+		runs.countTarget(both, r.both)
+		first, dips := runs.countTarget(target, r.target)
 		r.firsts = append(r.firsts, f.bytesAt(first))
 		if dips {
 			r.dips++
 		}
 	}
-	for place := range line.outcomes {
+	for place := range runs.outcomes {
 		f.tried[place] = true
 	}
 }

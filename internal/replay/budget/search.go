@@ -29,7 +29,7 @@ func (c *curve) at(place int) simulation.Outcome {
 // runAll goes up the grid until more room changes nothing.
 func (c *curve) runAll() {
 	for place := 0; place < len(c.grid) && c.err == nil; place++ {
-		if c.at(place).Roomy {
+		if c.at(place).NeverEvicted {
 			return
 		}
 	}
@@ -117,9 +117,9 @@ func (c *curve) lookBelow(g goal, first int) int {
 	return first
 }
 
-// addReach counts the person at each size that reaches the goal. A size that was not run counts as the next smaller that was.
+// countTarget counts the person at each size that reaches the goal. A size that was not run counts as the next smaller that was.
 // It returns the first such place, or the grid's length, and whether a larger size fails again.
-func (c *curve) addReach(g goal, changes []int32) (first int, dips bool) {
+func (c *curve) countTarget(g goal, changes []int32) (first int, dips bool) {
 	first = len(c.grid)
 	reaching := false
 	for _, place := range slices.Sorted(maps.Keys(c.outcomes)) {

@@ -42,10 +42,10 @@ func (r *Request) findBudget(ctx context.Context, source *simulation.Source, con
 		extra = append(extra, setting.Least)
 	}
 	config.Threads = max(config.Threads, 1)
-	panel, finder := simulation.NewPanel(source, config), budget.NewFinder(*r.Question, &config, r.Policies, budget.Grid(r.GridSteps, extra...))
-	s.Result = panel.Result()
-	explore := func(c *simulation.Cache) error { return finder.Explore(ctx, c, nil) }
-	if err := panel.Each(ctx, simulation.Pass{Visit: explore, Runs: budget.RunsPerPolicy * len(r.Policies)}); err != nil {
+	population, finder := simulation.NewPopulation(source, config), budget.NewFinder(*r.Question, &config, r.Policies, budget.Grid(r.GridSteps, extra...))
+	s.Result = population.Result()
+	explore := func(c *simulation.Workload) error { return finder.Explore(ctx, c, nil) }
+	if err := population.Each(ctx, simulation.Pass{Visit: explore, Runs: budget.RunsPerPolicy * len(r.Policies)}); err != nil {
 		return s, err
 	}
 	if err := s.CheckCounted(); err != nil {
@@ -57,7 +57,7 @@ func (r *Request) findBudget(ctx context.Context, source *simulation.Source, con
 			return r.curves(a, finder.Searched() && !r.Question.EverySize)
 		}
 	}
-	s.Answer, err = finder.Conclude(ctx, panel, curves)
+	s.Answer, err = finder.Conclude(ctx, population, curves)
 	return s, err
 }
 
@@ -96,14 +96,14 @@ func (r *Request) sweep(ctx context.Context, source *simulation.Source, config s
 		}
 	}
 	config.Threads = max(config.Threads, 1)
-	panel := simulation.NewPanel(source, config)
+	population := simulation.NewPopulation(source, config)
 	finder, explore := r.finderOnSweep(ctx, &config)
-	result, err := panel.Sweep(ctx, explore)
+	result, err := population.Sweep(ctx, explore)
 	if err == nil && len(config.Policies) > 0 {
 		err = result.CheckCounted()
 	}
 	if err == nil && finder != nil {
-		full.Answer, err = finder.Conclude(ctx, panel, nil)
+		full.Answer, err = finder.Conclude(ctx, population, nil)
 	}
 	if err != nil {
 		return asked, full, err
@@ -133,7 +133,7 @@ func (r *Request) passOn(p simulation.Person) {
 }
 
 // finderOnSweep answers the default question from the sizes in bytes that a sweep runs anyway. Both are nil without a report.
-func (r *Request) finderOnSweep(ctx context.Context, config *simulation.Config) (*budget.Finder, func(*simulation.Cache, []simulation.Outcome) error) {
+func (r *Request) finderOnSweep(ctx context.Context, config *simulation.Config) (*budget.Finder, func(*simulation.Workload, []simulation.Outcome) error) {
 	if !r.ForHTML {
 		return nil, nil
 	}
@@ -145,7 +145,7 @@ func (r *Request) finderOnSweep(ctx context.Context, config *simulation.Config) 
 	}
 	slices.Sort(grid)
 	finder := budget.NewFinder(budget.DefaultQuestion, config, r.Policies, grid)
-	return finder, func(c *simulation.Cache, outcomes []simulation.Outcome) error {
+	return finder, func(c *simulation.Workload, outcomes []simulation.Outcome) error {
 		return finder.Explore(ctx, c, func(policy, place int) simulation.Outcome {
 			return outcomes[policy*len(r.Sizes)+slices.Index(r.Sizes, simulation.Size{Bytes: grid[place]})]
 		})

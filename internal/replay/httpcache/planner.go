@@ -2,7 +2,6 @@ package httpcache
 
 import (
 	"math"
-	"slices"
 
 	"pocketcache/db"
 	"pocketcache/internal/bulk"
@@ -30,6 +29,10 @@ type extra struct {
 
 const anyAge = 2 * longest
 
+func (e *extra) isOrdinary() bool {
+	return e.maxAge == anyAge && e.slack == 0 && e.covers == [2]uint32{} && e.removes == nil
+}
+
 // planner builds a plan under a real browser's rules.
 type planner struct {
 	*Plan
@@ -42,16 +45,6 @@ type planner struct {
 	entries   []keyHistory          // by key
 	pieces    map[uint32][]cacheKey // by the key of their whole, latest last
 	urls      []urlHistory          // by number in objects
-}
-
-type cacheKey struct {
-	first, last int64 // of a piece; last is -1 for the whole
-	wholeKey
-}
-
-type wholeKey struct {
-	top, frame, object uint32
-	document           db.Flags
 }
 
 // A keyHistory has the key's latest response, except that none displaces a success.
@@ -74,6 +67,7 @@ const refreshWindow = 60 * second
 
 func newPlanner(plan *Plan, t *trace.Trace, objects *dense.Table, options Options) *planner {
 	plan.steps, plan.extras = bulk.Make[step](0, cap(plan.Key)), []extra{{maxAge: anyAge}}
+	plan.Body = make([]int64, 0, cap(plan.Key))
 	urls := min(cap(plan.Key), len(t.ObjectSize))
 	return &planner{
 		Plan: plan, trace: t, objects: objects, options: options, hasRelated: t.HasRelated(),
@@ -84,73 +78,110 @@ func newPlanner(plan *Plan, t *trace.Trace, objects *dense.Table, options Option
 
 func (p *planner) addAll(rows []int32) {
 	for _, row := range rows {
-		action, kept := p.admit(p.trace, int(row), p.options)
+		operation, kept := p.admit(p.trace, int(row), p.options)
 		switch {
 		case kept:
-			p.addRequest(int(row), action)
+			p.addRequest(int(row), operation)
 		case p.trace.Exchange[row].Flags&db.BackgroundRefresh != 0:
 			p.applyRefresh(int(row))
 		}
 	}
 	p.Keys = len(p.entries)
-	p.foretell()
+	p.precompute()
 }
 
-func (p *planner) addRequest(row int, action Action) {
-	x, facts, body := new(p.trace.ExchangeOf(row)), p.trace.FactsOf(row), p.trace.SizeOf(row)
-	whole := p.keyOfWhole(p.trace.Object[row], x)
-	number, isNew := p.objects.Number(whole.object)
-	if isNew {
-		p.urls = append(p.urls, urlHistory{first: whole.wholeKey, firstKey: p.firstKey(whole)})
-	}
-	url := &p.urls[number]
-	s := step{time: p.trace.Time[row], newToURL: FirstRequest}
-	var more extra
-	s.mode, more = p.profile.demandOf(x)
-	if url.first != whole.wholeKey {
-		s.newToURL = Partition
-	}
+// A request is what is known of one while it is being planned.
+type request struct {
+	row      int
+	exchange trace.Exchange
+	facts    trace.Facts
+	response response
+	body     int64
 
-	key := p.key(whole)
+	whole cacheKey // that of the URL's whole response
+	key   uint32   // that of the piece, for a range
+	url   *urlHistory
+	step  step
+	extra extra
+}
+
+func (p *planner) addRequest(row int, operation Operation) {
+	r := request{row: row, exchange: p.trace.ExchangeOf(row), facts: p.trace.FactsOf(row), body: p.trace.SizeOf(row)}
+	r.response = responseAt(p.trace, row, &r.exchange)
+	r.step.time = p.trace.Time[row]
+	r.step.mode, r.extra = p.profile.demandOf(&r.exchange)
+	p.findEntry(&r)
+
+	if operation == Judge && p.profile.bypasses(&r.exchange, r.facts) {
+		operation = Bypass
+		r.extra.removes = p.invalidated(r.whole, &r.exchange, r.facts)
+	}
+	if operation == Judge {
+		p.planLookup(&r)
+	}
+	p.addStep(&r, operation)
+}
+
+// findEntry gives the request its key and its URL's history.
+func (p *planner) findEntry(r *request) {
+	r.whole = p.keyOfWhole(p.trace.Object[r.row], &r.exchange)
+	number, isNew := p.objects.Number(r.whole.object)
+	if isNew {
+		p.urls = append(p.urls, urlHistory{first: r.whole.wholeKey, firstKey: p.firstKey(r.whole)})
+	}
+	r.url, r.key = &p.urls[number], p.key(r.whole)
+	r.step.newToURL = FirstRequest
+	if r.url.first != r.whole.wholeKey {
+		r.step.newToURL = Partition
+	}
+}
+
+// bypasses reports whether the browser neither looks in its cache for a request nor stores the response.
+func (p *Profile) bypasses(x *trace.Exchange, facts trace.Facts) bool {
 	isRead := facts.Method == db.MethodGet || facts.Method == db.MethodUnknown
-	isOpaque := x.Flags&db.OpaqueSite != 0 && p.profile.partition == byTopAndFrameSite
-	declines := x.Directives&db.RequestPrecondition != 0 || x.Directives&db.RequestNoStore != 0 && p.profile.has(requestNoStoreBypasses)
-	if action == Lookup && (!isRead || isOpaque || declines || isUnknownRange(x, facts)) {
-		action, more.removes = Bypass, p.invalidated(whole, x, facts)
+	isOpaque := x.Flags&db.OpaqueSite != 0 && p.partition == byTopAndFrameSite
+	declines := x.Directives&db.RequestPrecondition != 0 || x.Directives&db.RequestNoStore != 0 && p.has(requestNoStoreBypasses)
+	return !isRead || isOpaque || declines || isUnknownRange(x, facts)
+}
+
+// planLookup works out the copy that the request would leave in the cache.
+func (p *planner) planLookup(r *request) {
+	keyOfWhole, response := r.key, &r.response
+	if response.status == 304 && r.exchange.RangeStart != db.Unknown {
+		response.status, r.body = 206, rangeLength(&r.exchange, r.body)
 	}
-	r := responseAt(p.trace, row, x)
-	if action == Lookup {
-		keyOfWhole := key
-		if r.status == 304 && x.RangeStart != db.Unknown {
-			r.status, body = 206, rangeLength(x, body)
-		}
-		if r.status == 206 {
-			key, more.covers = p.pieceKey(whole, x, body)
-		}
-		if r.incomplete() {
-			r.completeFrom(new(p.earlierResponse(key, url)))
-		}
-		r.partial = key != keyOfWhole
-		s.copy = p.profile.copyOf(&r, x)
-		history := &p.entries[key]
-		history.lastStep, history.wasHit = int32(len(p.steps)), r.fromCache
-		if r.succeeded() || !history.succeeded {
-			history.remember(&r, row)
-			url.latestKey = key + 1
-		}
+	if response.status == 206 {
+		r.key, r.extra.covers = p.pieceKey(r.whole, &r.exchange, r.body)
 	}
-	recordBytes := p.profile.recordBytes(x, r.headerBytes, p.options)
-	cost := p.profile.cost(body, recordBytes)
-	s.recordBytes = uint16(min(recordBytes, math.MaxUint16))
-	if more.maxAge != anyAge || more.slack != 0 || more.covers != [2]uint32{} || more.removes != nil {
-		s.extra, p.extras = uint32(len(p.extras)), append(p.extras, more)
+	if response.incomplete() {
+		response.completeFrom(new(p.earlierResponse(r.key, r.url)))
 	}
-	if s.copy.storable && !p.entries[key].stored {
-		p.entries[key].stored = true
+	response.partial = r.key != keyOfWhole
+	r.step.copy = p.profile.copyOf(response, &r.exchange)
+
+	history := &p.entries[r.key]
+	history.lastStep, history.wasHit = int32(len(p.steps)), response.fromCache
+	if response.succeeded() || !history.succeeded {
+		history.remember(response, r.row)
+		r.url.latestKey = r.key + 1
+	}
+}
+
+func (p *planner) addStep(r *request, operation Operation) {
+	recordBytes := p.profile.recordBytes(&r.exchange, r.response.headerBytes, p.options)
+	cost := p.profile.cost(r.body, recordBytes)
+	r.step.recordBytes = uint16(min(recordBytes, math.MaxUint16))
+	if !r.extra.isOrdinary() {
+		r.step.extra = uint32(len(p.extras))
+		p.extras = append(p.extras, r.extra)
+	}
+	if history := &p.entries[r.key]; r.step.copy.storable && !history.stored {
+		history.stored = true
 		p.DistinctBytes += cost
 	}
-	p.add(int32(row), action, key, cost, body)
-	p.steps = append(p.steps, s)
+	p.add(int32(r.row), operation, r.key, cost)
+	p.Body = append(p.Body, r.body)
+	p.steps = append(p.steps, r.step)
 }
 
 func (h *keyHistory) remember(r *response, row int) {
@@ -200,71 +231,4 @@ func (p *planner) applyRefresh(row int) {
 		s.copy = p.profile.copyOf(&r, x)
 		p.Cost[history.lastStep] = p.profile.cost(p.trace.SizeOf(row), p.profile.recordBytes(x, r.headerBytes, p.options))
 	}
-}
-
-func (p *planner) keyOfWhole(object uint32, x *trace.Exchange) cacheKey {
-	key := cacheKey{wholeKey: wholeKey{object: object}, last: -1}
-	if p.profile.partition >= byTopSite {
-		key.top = x.TopSite
-	}
-	if p.profile.partition == byTopAndFrameSite {
-		key.frame, key.document = x.FrameSite, x.Flags&db.SubframeDocument
-		if x.Flags&db.MainFrameDocument != 0 {
-			key.document = x.Flags & db.CrossSiteStart
-		}
-	}
-	return key
-}
-
-// findKey spares most requests the map: few URLs have more than one key.
-func (p *planner) findKey(k cacheKey) (key uint32, known bool) {
-	if number, seen := p.objects.Find(k.object); seen && k.last == -1 && p.urls[number].first == k.wholeKey {
-		return p.urls[number].firstKey, true
-	}
-	key, known = p.otherKeys[k]
-	return key, known
-}
-
-func (p *planner) key(k cacheKey) uint32 {
-	key, known := p.findKey(k)
-	if !known {
-		key = p.newKey()
-		p.otherKeys[k] = key
-	}
-	return key
-}
-
-// firstKey is key for a URL's first request. Another request may have invalidated it already.
-func (p *planner) firstKey(k cacheKey) uint32 {
-	if p.hasRelated {
-		if key, known := p.otherKeys[k]; known {
-			return key
-		}
-	}
-	return p.newKey()
-}
-
-func (p *planner) newKey() uint32 {
-	p.entries = append(p.entries, keyHistory{})
-	return uint32(len(p.entries) - 1)
-}
-
-// invalidated returns the keys that a request removes from the cache.
-func (p *planner) invalidated(whole cacheKey, x *trace.Exchange, facts trace.Facts) (keys []uint32) {
-	unsafe := slices.Contains([]db.Method{db.MethodPost, db.MethodPut, db.MethodDelete, db.MethodPatch}, facts.Method) ||
-		facts.Method == db.MethodOther && p.profile.has(invalidatesOnUnknownMethod) ||
-		facts.Method == db.MethodOptions && p.profile.has(invalidatesOnOptions)
-	if !unsafe || facts.Status >= 400 && !p.profile.has(invalidatesOnError) {
-		return nil
-	}
-	keys = append(keys, p.key(whole))
-	for _, piece := range p.pieces[keys[0]] {
-		keys = append(keys, p.key(piece))
-	}
-	for _, object := range x.Related {
-		if object != 0 && p.profile.has(invalidatesLocations) {
-			keys = append(keys, p.key(p.keyOfWhole(object-1, x)))
-		}
-	}
-	return keys
 }

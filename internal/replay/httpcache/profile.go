@@ -5,6 +5,7 @@ package httpcache
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 	"time"
@@ -37,7 +38,7 @@ type Profile struct {
 	expiredSpellings db.Directives // a response with one of these, and no max-age, is stale
 
 	entry        entryFormat
-	largestEntry func(capacity int64) int64
+	largestEntry entryLimit
 }
 
 // A habit is a rule that some browsers follow and others don't.
@@ -98,6 +99,19 @@ type entryFormat struct {
 	smallBody    int64 // a body up to this size is charged half of it
 }
 
+// An entryLimit is the largest body that is stored: the capacity or an eighth of it, within bounds.
+type entryLimit struct {
+	eighth      bool
+	least, most int64
+}
+
+func (l *entryLimit) of(capacity int64) int64 {
+	if l.eighth {
+		capacity /= 8
+	}
+	return min(max(capacity, l.least), l.most)
+}
+
 const (
 	kib     = 1 << 10
 	mib     = 1 << 20
@@ -108,7 +122,7 @@ const (
 var neverStored = []uint16{401, 407, 416}
 
 // Ideal is the papers' model: nothing expires, the key is the URL, and an object costs its size.
-var Ideal = &Profile{Name: "ideal", Policy: "lru", largestEntry: func(capacity int64) int64 { return capacity }}
+var Ideal = &Profile{Name: "ideal", Policy: "lru", largestEntry: entryLimit{most: math.MaxInt64}}
 
 // Chrome is the default for traces with response headers.
 var Chrome = &Profile{
@@ -122,7 +136,7 @@ var Chrome = &Profile{
 	revalidates:      func(status uint16) bool { return status == 200 || status == 206 },
 	ignoredSpellings: db.MaxAgeQuoted | db.MaxAgeFraction | db.MaxAgeSuffix | db.MaxAgeSpaced | db.AgeFraction | db.AgeSuffix,
 	entry:            entryFormat{unit: 256, fixed: 184, keyCopies: 3, headerCopies: 1, certPercent: 100},
-	largestEntry:     func(capacity int64) int64 { return max(capacity/8, 5*mib) },
+	largestEntry:     entryLimit{eighth: true, least: 5 * mib, most: math.MaxInt64},
 }
 
 var webView = func() *Profile {
@@ -146,7 +160,7 @@ var firefox = &Profile{
 	ignoredSpellings: db.MaxAgeQuoted,
 	expiredSpellings: db.ExpiresInvalid | db.MaxAgeInvalid,
 	entry:            entryFormat{unit: kib, fixed: 200, keyCopies: 1, headerCopies: 2, certPercent: 284},
-	largestEntry:     func(capacity int64) int64 { return min(capacity/8, 50*mib) },
+	largestEntry:     entryLimit{eighth: true, most: 50 * mib},
 }
 
 var safari = &Profile{
@@ -164,7 +178,7 @@ var safari = &Profile{
 	ignoredSpellings: db.MaxAgeSuffix | db.AgeSuffix | db.AgeList,
 	expiredSpellings: db.ExpiresInvalid | db.ExpiresIrregular,
 	entry:            entryFormat{unit: 1, fixed: 4 * kib, smallBody: 16 * kib},
-	largestEntry:     func(capacity int64) int64 { return capacity / 8 },
+	largestEntry:     entryLimit{eighth: true, most: math.MaxInt64},
 }
 
 var okHTTP = &Profile{

@@ -1,82 +1,91 @@
 package httpcache
 
-import "pocketcache/policy"
+import (
+	"slices"
+	"sync"
 
-// A Store holds objects as a [policy.Cache] does.
-type Store interface {
-	Get(*policy.Request) bool
-	Pass(*policy.Request)
-	Put(*policy.Request) bool
-	Contains(object uint32) bool
-	Remove(object uint32)
-	Clear()
-	Capacity() int64
-	Fits(size int64) bool
-}
+	"pocketcache/policy"
+)
 
-// A Session serves one plan from one store, request by request in order.
+// A Session serves one plan from one cache, request by request in order.
 type Session struct {
-	plan  *Plan
-	store Store
-	keys  []keyState
-	kills int32
+	plan     *Plan
+	cache    *policy.Cache
+	keys     []keyState // nil under Ideal
+	killedAt int32      // the request before which the cache was last emptied
 }
 
 type keyState struct {
 	bodyStep int32  // the request that fetched the copy
 	copyStep int32  // that one, or the last to revalidate it
-	kills    int32  // before that request
 	gone     Reason // why there is no copy, if there is none; NoReason before the first
 }
 
-// NewSession starts with an empty store.
-func (p *Plan) NewSession(store Store) *Session {
-	return &Session{plan: p, store: store, keys: make([]keyState, p.Keys)}
+// spareKeys pass from one session to the next, since a budget runs hundreds.
+var spareKeys = sync.Pool{New: func() any { return new([]keyState) }}
+
+// NewSession starts with an empty cache.
+func (p *Plan) NewSession(cache *policy.Cache) *Session {
+	s := &Session{plan: p, cache: cache}
+	if p.profile != Ideal {
+		s.keys = slices.Grow(*spareKeys.Get().(*[]keyState), p.Keys)[:p.Keys]
+		clear(s.keys)
+	}
+	return s
 }
 
-// Kill empties the store, as the end of the browser's process empties a cache in RAM.
-func (s *Session) Kill() {
-	s.store.Clear()
-	s.kills++
+// Close ends the session.
+func (s *Session) Close() {
+	if s.keys != nil {
+		spareKeys.Put(new(s.keys[:0]))
+	}
+}
+
+// Kill empties the cache before request i, as the end of the browser's process empties a cache in RAM.
+func (s *Session) Kill(i int) {
+	s.cache.Clear()
+	s.killedAt = int32(i)
 }
 
 // Unusable reports whether request i's response could be neither served again nor revalidated.
 func (p *Plan) Unusable(i int) bool { return p.steps != nil && p.steps[i].copy.unusable() }
 
-// TooLarge reports whether request i's response exceeds the largest entry that the browser allows in a cache.
-func (p *Plan) TooLarge(i int, capacity int64) bool { return p.Body[i] > p.LargestEntry(capacity) }
-
-// LargestEntry returns that limit on a body.
-func (p *Plan) LargestEntry(capacity int64) int64 { return p.profile.largestEntry(capacity) }
+// TooLarge reports whether request i's response exceeds the largest entry that the browser allows in the cache.
+func (s *Session) TooLarge(i int) bool {
+	return s.plan.Body[i] > s.plan.profile.largestEntry.of(s.cache.Capacity())
+}
 
 // Serve decides request i. The caller has filled r with its key, cost and whatever the policy needs.
 func (s *Session) Serve(i int, r *policy.Request) Decision {
-	switch s.plan.Action(i) {
-	case Touch:
-		s.store.Get(r)
-		return Decision{Outcome: Uncounted}
-	case Notice:
-		s.store.Pass(r)
-		return Decision{Outcome: Uncounted}
-	case Bypass:
-		s.store.Pass(r)
-		s.invalidate(i)
-		return Decision{Reason: NotStorable}
-	}
-	if s.plan.Plain() {
-		if s.store.Get(r) {
-			return Decision{Outcome: Hit, SavedBytes: s.plan.Body[i]}
+	switch s.plan.Operations[i] {
+	case Judge:
+		return s.lookUp(i, r)
+	case Access:
+		if s.cache.Access(r) {
+			return Decision{Outcome: Hit, SavedBytes: r.Size}
 		}
-		reason := s.whyAbsent(r.Object, FirstRequest)
+		return Decision{Reason: s.plan.whyAbsent[i], Absent: true}
+	case FirstStore:
+		reason := s.whyAbsent(r.Object, s.plan.verdicts[i].newToURL)
+		s.cache.Pass(r)
 		s.write(i, r)
 		return Decision{Reason: reason, Absent: true}
+	case Unstorable:
+		s.keys[r.Object].gone = NotStorable
+		s.cache.Pass(r)
+	case Bypass:
+		s.cache.Pass(r)
+	case Invalidate:
+		s.cache.Pass(r)
+		s.invalidate(i)
+	case ServedAbove:
+		s.cache.Pass(r)
+		return Decision{Outcome: Uncounted}
+	case Touch:
+		s.cache.Get(r)
+		return Decision{Outcome: Uncounted}
 	}
-	return s.lookUp(i, r)
-}
-
-// NoteNewcomer stands in for Serve where the caller itself offers a [Newcomer] to the store.
-func (s *Session) NoteNewcomer(i int) {
-	s.keys[s.plan.Key[i]] = keyState{int32(i), int32(i), s.kills, Evicted}
+	return Decision{Reason: NotStorable}
 }
 
 func (s *Session) lookUp(i int, r *policy.Request) Decision {
@@ -87,7 +96,7 @@ func (s *Session) lookUp(i int, r *policy.Request) Decision {
 		}
 	}
 	d, effect, key := Decision{Absent: true}, replaces, &s.keys[r.Object]
-	if s.store.Get(r) {
+	if s.cache.Get(r) {
 		d, effect = s.decide(i, key)
 	} else {
 		d.Reason = s.whyAbsent(r.Object, now.newToURL)
@@ -96,7 +105,7 @@ func (s *Session) lookUp(i int, r *policy.Request) Decision {
 	switch {
 	case effect == leaves:
 	case !now.storable:
-		s.store.Remove(r.Object)
+		s.cache.Remove(r.Object)
 		key.gone = NotStorable
 		if d.Outcome == Miss {
 			d.Reason = NotStorable
@@ -120,7 +129,7 @@ func (s *Session) decide(i int, key *keyState) (Decision, effect) {
 
 func (s *Session) fromCovers(i int, r *policy.Request) (d Decision, served bool) {
 	for _, cover := range s.plan.extras[s.plan.steps[i].extra].covers {
-		if cover != 0 && !served && !s.store.Contains(r.Object) && s.store.Contains(cover-1) {
+		if cover != 0 && !served && !s.cache.Contains(r.Object) && s.cache.Contains(cover-1) {
 			d, served = s.fromCover(i, cover-1, *r)
 		}
 	}
@@ -138,25 +147,25 @@ func (s *Session) fromCover(i int, cover uint32, r policy.Request) (d Decision, 
 		key.copyStep = int32(i)
 	}
 	r.Object = cover
-	s.store.Get(&r)
+	s.cache.Get(&r)
 	return d, true
 }
 
 func (s *Session) write(i int, r *policy.Request) {
-	s.keys[r.Object] = keyState{int32(i), int32(i), s.kills, Evicted}
-	if s.plan.TooLarge(i, s.store.Capacity()) {
+	s.keys[r.Object] = keyState{int32(i), int32(i), Evicted}
+	if s.TooLarge(i) {
 		s.keys[r.Object].gone = TooLarge
-		s.store.Remove(r.Object)
+		s.cache.Remove(r.Object)
 		return
 	}
-	s.store.Put(r)
+	s.cache.Put(r)
 }
 
 func (s *Session) whyAbsent(key uint32, ifNeverStored Reason) Reason {
 	switch state := s.keys[key]; {
 	case state.gone == NoReason:
 		return ifNeverStored
-	case state.gone == Evicted && state.kills != s.kills:
+	case state.gone == Evicted && state.bodyStep < s.killedAt:
 		return Killed
 	default:
 		return state.gone
@@ -164,11 +173,8 @@ func (s *Session) whyAbsent(key uint32, ifNeverStored Reason) Reason {
 }
 
 func (s *Session) invalidate(i int) {
-	if s.plan.Plain() {
-		return
-	}
 	for _, key := range s.plan.extras[s.plan.steps[i].extra].removes {
-		s.store.Remove(key)
+		s.cache.Remove(key)
 		if s.keys[key].gone == Evicted {
 			s.keys[key].gone = Changed
 		}

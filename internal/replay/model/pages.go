@@ -50,9 +50,6 @@ func CutPages(t *trace.Trace) (*Pages, error) {
 	}
 	c := cutter{Trace: t, full: fullResponses(t), bySite: map[uint32]*siteLoads{}, sitesOf: map[use]int{}}
 	for _, rows := range t.RowsByUser() {
-		if rows == nil {
-			rows = t.AllRows()
-		}
 		for _, load := range pageload.Cut(t, rows) {
 			c.add(rows, load)
 		}

@@ -39,12 +39,14 @@ const (
 // A Browser loads one person's pages in turn, and keeps connections between them.
 type Browser struct {
 	Link
-	hosts map[uint32]*host
-	loads int
-	ends  []int64 // of the latest load's steps
+	hosts  map[uint32]*host
+	latest *host
+	loads  int
+	ends   []int64 // of the latest load's steps
 }
 
 type host struct {
+	id        uint32
 	lastAsked int64                     // in the trace's time
 	load      int                       // that free is of
 	free      [connectionsPerHost]int64 // when each connection can take a request
@@ -91,10 +93,13 @@ func (b *Browser) connection(id uint32, now, at int64, isSecure bool) *int64 {
 	if b.hosts == nil {
 		b.hosts = map[uint32]*host{}
 	}
-	h, ready := b.hosts[id], int64(0)
+	if b.latest == nil || b.latest.id != id { // a host's requests come in runs
+		b.latest = b.hosts[id]
+	}
+	h, ready := b.latest, int64(0)
 	if h == nil || now-h.lastAsked > keepAlive {
-		h, ready = new(host), at+b.RoundTrip
-		b.hosts[id] = h
+		h, ready = &host{id: id}, at+b.RoundTrip
+		b.hosts[id], b.latest = h, h
 		if isSecure {
 			ready += b.RoundTrip
 		}
@@ -105,7 +110,13 @@ func (b *Browser) connection(id uint32, now, at int64, isSecure bool) *int64 {
 		}
 	}
 	h.load, h.lastAsked = b.loads, now
-	return &h.free[slices.Index(h.free[:], slices.Min(h.free[:]))]
+	first := &h.free[0]
+	for i := range h.free {
+		if h.free[i] < *first {
+			first = &h.free[i]
+		}
+	}
+	return first
 }
 
 // RecordedLink estimates the network on which rows were recorded: the lowest decile of the waits for a first byte, and

@@ -49,7 +49,7 @@ func (s *Study) wording() (w wording) {
 		w.Setting, note = s.howToSet()
 		w.Paragraphs = []string{note, s.modelledRange(), s.gains(), s.otherPolicy()}
 	}
-	if a.Contest != nil && a.Contest.Winner != nil {
+	if a.Ranking != nil && a.Ranking.Winner != nil {
 		w.Paragraphs = append(w.Paragraphs, s.contestParagraph())
 	}
 	w.Paragraphs = slices.DeleteFunc(w.Paragraphs, func(text string) bool { return text == "" })
@@ -204,7 +204,7 @@ func (s *Study) otherPolicy() string {
 
 // contestParagraph calls a policy best only if its lead is beyond noise.
 func (s *Study) contestParagraph() string {
-	a, c := s.Answer, s.Answer.Contest
+	a, c := s.Answer, s.Answer.Ranking
 	of := map[budget.Metric]string{budget.Hits: "hits %s%% of requests", budget.Bytes: "saves %s%% of bytes", budget.Time: "saves %s%% of the requests' waiting"}
 	does := fmt.Sprintf(of[a.Metric], percent(c.Winner.Share))
 	text := fmt.Sprintf("At %s, %s %s.", exactSize(a.Size), c.Winner.Policy, does)

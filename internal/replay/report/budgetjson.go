@@ -131,7 +131,7 @@ func BudgetJSON(w io.Writer, s *Study) error {
 	if a.OwnDefault != nil {
 		out.Default = &defaultJSON{s.Browser.Policy, s.Browser.DefaultSize, dailyOf(a, a.Daily(a.OwnDefault.Savings))}
 	}
-	if a.Contest != nil {
+	if a.Ranking != nil {
 		out.AtSize = contestOf(a)
 	}
 	return newEncoder(w).Encode(out)
@@ -152,7 +152,7 @@ func pagesOf(t budget.PageTimes) *pagesJSON {
 }
 
 func contestOf(a *budget.Answer) *contestJSON {
-	c := a.Contest
+	c := a.Ranking
 	j := &contestJSON{Size: a.Size, Verdict: string(c.Verdict)}
 	if c.Winner != nil {
 		j.Best = c.Winner.Policy.String()

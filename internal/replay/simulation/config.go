@@ -2,9 +2,6 @@
 package simulation
 
 import (
-	"fmt"
-	"strconv"
-	"strings"
 	"time"
 
 	"pocketcache/internal/replay/httpcache"
@@ -47,66 +44,4 @@ type Decided struct {
 	Object uint32
 	Bytes  int64
 	httpcache.Decision
-}
-
-// A Warmup is the start of each cache's requests that fills it but is not counted. At most one field is set.
-type Warmup struct {
-	Requests int
-	Percent  float64
-	Span     time.Duration
-}
-
-// ParseWarmup reads a count of requests, a percentage of them, or a duration.
-func ParseWarmup(text string) (Warmup, error) {
-	if n, err := strconv.Atoi(text); err == nil && n >= 0 {
-		return Warmup{Requests: n}, nil
-	}
-	if percent, ok := parsePercent(text); ok && percent < 100 {
-		return Warmup{Percent: percent}, nil
-	}
-	if span, err := ParseDuration(text); err == nil {
-		return Warmup{Span: span}, nil
-	}
-	return Warmup{}, fmt.Errorf("%q is not a warm-up: write requests (1000), a share below 100%% (10%%) or a time (12h, 2d)", text)
-}
-
-func (w Warmup) String() string {
-	switch {
-	case w.Percent > 0:
-		return fmt.Sprintf("%g%%", w.Percent)
-	case w.Span > 0:
-		return FormatDuration(w.Span)
-	}
-	return strconv.Itoa(w.Requests)
-}
-
-// ParseDuration reads a Go duration, or whole days as in "2d". It may be 0 but not negative.
-func ParseDuration(text string) (time.Duration, error) {
-	if number, isDays := strings.CutSuffix(text, "d"); isDays {
-		if days, err := strconv.ParseUint(number, 10, 16); err == nil {
-			return time.Duration(days) * 24 * time.Hour, nil
-		}
-	}
-	if d, err := time.ParseDuration(text); err == nil && d >= 0 {
-		return d, nil
-	}
-	return 0, fmt.Errorf("%q is not a duration: write it as 90s, 30m, 12h or 2d", text)
-}
-
-// FormatDuration writes a duration without its trailing zero units: "30m", not "30m0s".
-func FormatDuration(d time.Duration) string {
-	text := d.String()
-	if d >= time.Minute && d%time.Minute == 0 {
-		text = strings.TrimSuffix(text, "0s")
-	}
-	if d >= time.Hour && d%time.Hour == 0 {
-		text = strings.TrimSuffix(text, "0m")
-	}
-	return text
-}
-
-func parsePercent(text string) (float64, bool) {
-	number, isPercent := strings.CutSuffix(strings.TrimSpace(text), "%")
-	percent, err := strconv.ParseFloat(number, 64)
-	return percent, isPercent && err == nil && percent >= 0 && percent <= 1e6
 }

@@ -51,15 +51,13 @@ func (l *Losses) blame(culprit Culprit, loss Loss) {
 	l.Mendable[culprit] = loss
 }
 
-// losses needs the unlimited cache to have run.
-func (c *Cache) losses() (l Losses) {
-	unlimited, _ := c.unlimited()
-	t, latest := c.trace, map[uint32]int{} // rows by object, if there are names
-	for i := range c.Len() {
-		reason, row := c.unlimitedCause[i], c.Row(i)
-		revalidated := unlimited.outcomes != nil && unlimited.outcomes[i] == httpcache.Revalidate
-		isLost := i >= c.firstCounted && (reason != httpcache.NoReason || revalidated)
-		loss := Loss{1, c.Body[i]}
+func (w *Workload) losses() (l Losses) {
+	t, latest := w.trace, map[uint32]int{} // rows by object, if there are names
+	for i := range w.Len() {
+		reason, row := w.unlimitedCause[i], w.Row(i)
+		revalidated := w.unlimited.outcomes != nil && w.unlimited.outcomes[i] == httpcache.Revalidate
+		isLost := i >= w.firstCounted && (reason != httpcache.NoReason || revalidated)
+		loss := Loss{1, w.Body[i]}
 		if revalidated {
 			loss.Bytes = 0
 		}
@@ -98,13 +96,12 @@ func (l *Losses) blameRow(t *trace.Trace, row int, reason httpcache.Reason, loss
 
 // refetched counts the unlimited cache's hits that the recorded browser fetched in full. It has had a reason that the
 // input does not show. The papers' model makes no claim about a browser, and no browser made synthetic requests.
-func (c *Cache) refetched() (count int64) {
-	if c.config.Browser == httpcache.Ideal || c.trace.Synthetic || c.trace.Tally.CacheDisabled > 0 {
+func (w *Workload) refetched() (count int64) {
+	if w.config.Browser == httpcache.Ideal || w.trace.Synthetic || w.trace.Tally.CacheDisabled > 0 {
 		return 0
 	}
-	unlimited, _ := c.unlimited()
-	for i := c.firstCounted; i < c.Len(); i++ {
-		if unlimited.outcomes[i] == httpcache.Hit && c.trace.FactsOf(c.Row(i)).ServedBy == db.SourceNetwork {
+	for i := w.firstCounted; i < w.Len(); i++ {
+		if w.unlimited.outcomes[i] == httpcache.Hit && w.trace.FactsOf(w.Row(i)).ServedBy == db.SourceNetwork {
 			count++
 		}
 	}

@@ -77,13 +77,13 @@ func (n Network) recordedWaits(t *trace.Trace, plan *httpcache.Plan) []wait {
 		if timing.FirstByte >= 0 {
 			waits[i].body = int64(max(timing.Total-timing.FirstByte, 0))
 		}
-		if plan.Action(i) == httpcache.Lookup {
+		if plan.Operations[i].IsLookup() {
 			known[plan.Key[i]] = waits[i]
 		}
 	}
 	for i, key := range plan.Key {
 		switch {
-		case waits[i].total > 0 && plan.Action(i) == httpcache.Lookup:
+		case waits[i].total > 0 && plan.Operations[i].IsLookup():
 			known[key] = waits[i]
 		case waits[i].total > 0:
 		case known[key].total > 0:

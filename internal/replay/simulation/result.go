@@ -2,6 +2,8 @@ package simulation
 
 import (
 	"cmp"
+	"fmt"
+	"maps"
 	"math/bits"
 	"slices"
 	"strings"
@@ -189,3 +191,29 @@ func (r *Result) Avoidable(c *Counts) int64 {
 
 // IsPlain reports whether the user asked for the named policy with no parameters, in any letter case.
 func IsPlain(spec policy.Spec, name string) bool { return strings.EqualFold(spec.String(), name) }
+
+// CheckCounted returns an error that says where the records went, if none was counted as a request.
+func (r *Result) CheckCounted() error {
+	if r.Unlimited.Requests > 0 {
+		return nil
+	}
+	fates, fate := []string{}, r.NotCounted()
+	maps.Copy(fate, r.Tally.Skipped)
+	for _, reason := range slices.Sorted(maps.Keys(fate)) {
+		fates = append(fates, fmt.Sprintf("%s: %d", reason, fate[reason]))
+	}
+	if len(fates) == 0 {
+		fates = append(fates, "the input has no records")
+	}
+	return fmt.Errorf("no request is left to replay (%s); see 'replay inspect'", strings.Join(fates, ", "))
+}
+
+// NotCounted returns, by reason, the input's requests that the settings kept out of the counts.
+func (r *Result) NotCounted() map[string]int64 {
+	counts := map[string]int64{
+		"memory cache": r.LeftOut.MemoryHits, "service worker": r.LeftOut.WorkerHits,
+		"background refresh": r.LeftOut.BackgroundRefreshes, "warm-up": r.WarmedUp,
+	}
+	maps.DeleteFunc(counts, func(_ string, n int64) bool { return n == 0 })
+	return counts
+}

@@ -1,137 +1,183 @@
 package simulation
 
 import (
-	"context"
-	"fmt"
-	"maps"
-	"slices"
-	"strings"
-	"sync"
-
 	"pocketcache/internal/replay/httpcache"
-	"pocketcache/internal/replay/parallel"
+	"pocketcache/policy"
 )
 
-// Run replays the source through every policy at every size, beside an unlimited cache.
-// The result is the same for any number of threads. It may count no requests: see [Result.CheckCounted].
-func Run(ctx context.Context, source *Source, config Config) (*Result, error) {
-	return NewPanel(source, config).Sweep(ctx, nil)
+// stride is how many requests run between looks at the context and the progress bar.
+const stride = 1 << 16
+
+// A run takes one workload through one cache.
+type run struct {
+	*Workload
+	cache    *policy.Cache // dropped at the end, as is the session
+	session  *httpcache.Session
+	capacity int64
+	needs    policy.Needs
+
+	counts  Counts
+	stats   policy.Stats // warm-up included
+	heldSum float64
+
+	keepsEach bool                 // one of these is wanted, and so not nil
+	outcomes  []httpcache.Outcome  // by request
+	decisions []httpcache.Decision // by request
+	byUser    []Savings
+	written   int64 // the bytes that byUser has shared out
 }
 
-// A sweep collects every cell as caches finish.
-type sweep struct {
-	*Panel
-	then    func(*Cache, []Outcome) error
-	people  *line
-	mu      sync.Mutex
-	decided []Decided // of the part under way, by row
+func (w *Workload) newRun(cache *policy.Cache, needs policy.Needs, keepOutcomes bool) *run {
+	r := &run{Workload: w, cache: cache, session: w.NewSession(cache), needs: needs}
+	if keepOutcomes {
+		r.outcomes = make([]httpcache.Outcome, w.Len())
+	}
+	if w.config.Decide != nil {
+		r.decisions = make([]httpcache.Decision, w.Len())
+	}
+	if w.usersApart {
+		r.byUser = make([]Savings, len(w.trace.Users))
+	}
+	r.keepsEach = r.outcomes != nil || r.decisions != nil || r.byUser != nil
+	return r
 }
 
-// Sweep is [Run] as a panel's first pass. Then may be nil, or gets each cache with its outcomes in the order of the cells.
-func (p *Panel) Sweep(ctx context.Context, then func(*Cache, []Outcome) error) (*Result, error) {
-	p.result.MakeCells(p.config.Policies, p.config.Sizes)
-	s := &sweep{Panel: p, then: then, people: newLine(p.config.EachPerson)}
-	return p.result, p.Each(ctx, Pass{Visit: s.visit, EndPart: s.endPart, Runs: len(p.result.Cells)})
-}
-
-func (s *sweep) visit(c *Cache) error {
-	cells := s.result.Cells
-	outcomes := make([]Outcome, len(cells))
-	// Job 0 starts the unlimited cache, which a cell waits for only when it needs it.
-	err := parallel.For(c.ctx, 1+len(cells), s.config.Threads, func(job int) (err error) {
-		if job == 0 {
-			_, err = c.unlimited()
+// serveAll cuts the workload wherever something other than a request happens, which keeps that out of the loop.
+func (r *run) serveAll(progress func(requests int)) error {
+	var warm policy.Stats
+	kills := r.kills
+	for from := 0; from < r.Len(); {
+		if err := r.ctx.Err(); err != nil {
 			return err
 		}
-		outcomes[job-1], err = c.Run(cells[job-1].Policy, cells[job-1].Size)
-		return err
-	})
-	if err == nil && s.config.EachPerson != nil {
-		err = s.passPeople(c, outcomes)
-	}
-	if err != nil {
-		return err
-	}
-	s.mu.Lock()
-	for i, outcome := range outcomes {
-		cells[i].Add(new(outcome.Counts(cells[i].Size.Capacity(c.DistinctBytes))))
-	}
-	if s.config.Decide != nil {
-		s.place(c, outcomes[0].run)
-	}
-	s.mu.Unlock()
-	if s.then == nil {
-		return nil
-	}
-	return s.then(c, outcomes)
-}
-
-func (s *sweep) passPeople(c *Cache, outcomes []Outcome) error {
-	people, err := c.People()
-	for i := range people {
-		people[i].Cells = make([]Savings, len(outcomes))
-		for cell, outcome := range outcomes {
-			people[i].Cells[cell] = outcome.Of(&people[i])
+		to := min(from+stride, r.Len())
+		if len(kills) > 0 && kills[0] == from {
+			r.session.Kill(from)
+			kills = kills[1:]
 		}
-	}
-	s.people.add(c, people)
-	return err
-}
-
-// place puts a cache's decisions at their requests' rows in the trace.
-func (s *sweep) place(c *Cache, run *cellRun) {
-	if s.decided == nil {
-		s.decided = slices.Repeat([]Decided{{Decision: httpcache.Decision{Outcome: httpcache.Uncounted}}}, c.trace.Len())
-	}
-	for i := c.firstCounted; i < c.Len(); i++ {
-		row, user := c.Row(i), c.trace.Users[0]
-		if c.trace.User != nil {
-			user = c.trace.Users[c.trace.User[row]]
+		if len(kills) > 0 {
+			to = min(to, kills[0])
 		}
-		s.decided[row] = Decided{row, user, c.times[i], c.trace.Object[row], c.Body[i], run.decisions[i]}
-	}
-}
-
-func (s *sweep) endPart(part, caches int) error {
-	s.people.endPart(part, caches)
-	if s.config.Decide == nil {
-		return nil
-	}
-	decided := s.decided
-	s.decided = nil
-	for _, d := range decided {
-		if d.Outcome == httpcache.Uncounted {
-			continue
+		if from < r.firstCounted {
+			to = min(to, r.firstCounted)
 		}
-		if err := s.config.Decide(d); err != nil {
-			return err
+		r.serve(from, to)
+		if to == r.firstCounted {
+			r.counts, r.heldSum, warm = Counts{}, 0, r.cache.Stats()
+			clear(r.byUser)
 		}
+		progress(to - from)
+		from = to
 	}
+	r.finish(warm)
 	return nil
 }
 
-// CheckCounted returns an error that says where the records went, if none was counted as a request.
-func (r *Result) CheckCounted() error {
-	if r.Unlimited.Requests > 0 {
-		return nil
+// serve is the one loop: it defines every count, for any profile, policy and size.
+func (r *run) serve(from, to int) {
+	w, cache, session, counts := r.Workload, r.cache, r.session, &r.counts
+	request, isUnlimited := new(policy.Request), r == w.unlimited
+	for i := from; i < to; i++ {
+		request.Object, request.Size = w.Key[i], w.Cost[i]
+		if r.needs != 0 {
+			w.describe(request, i, r.needs)
+		}
+		d := session.Serve(i, request)
+		switch {
+		case isUnlimited:
+			w.unlimitedCause[i] = d.Reason
+		case !d.Absent:
+		case cache.Fits(request.Size) && !session.TooLarge(i):
+			d.Reason = w.causeOr(i, httpcache.Evicted)
+		default:
+			d.Reason = w.causeOr(i, httpcache.TooLarge)
+		}
+		if r.keepsEach {
+			r.keep(i, d)
+		}
+		if d.Outcome == httpcache.Uncounted {
+			continue
+		}
+		if d.Outcome == httpcache.Miss {
+			counts.Misses[d.Reason]++
+		} else {
+			w.countSaved(&counts.Savings, i, d)
+		}
+		counts.PeakHeld = max(counts.PeakHeld, cache.Used())
+		r.heldSum += float64(cache.Used())
 	}
-	fates, fate := []string{}, r.NotCounted()
-	maps.Copy(fate, r.Tally.Skipped)
-	for _, reason := range slices.Sorted(maps.Keys(fate)) {
-		fates = append(fates, fmt.Sprintf("%s: %d", reason, fate[reason]))
-	}
-	if len(fates) == 0 {
-		fates = append(fates, "the input has no records")
-	}
-	return fmt.Errorf("no request is left to replay (%s); see 'replay inspect'", strings.Join(fates, ", "))
 }
 
-// NotCounted returns, by reason, the input's requests that the settings kept out of the counts.
-func (r *Result) NotCounted() map[string]int64 {
-	counts := map[string]int64{
-		"memory cache": r.LeftOut.MemoryHits, "service worker": r.LeftOut.WorkerHits,
-		"background refresh": r.LeftOut.BackgroundRefreshes, "warm-up": r.WarmedUp,
+// causeOr returns why the unlimited cache missed request i, or the given reason if it did not.
+func (w *Workload) causeOr(i int, reason httpcache.Reason) httpcache.Reason {
+	if cause := w.unlimitedCause[i]; cause != httpcache.NoReason {
+		reason = cause
 	}
-	maps.DeleteFunc(counts, func(_ string, n int64) bool { return n == 0 })
-	return counts
+	return reason
+}
+
+func (r *run) keep(i int, d httpcache.Decision) {
+	if r.outcomes != nil {
+		r.outcomes[i] = d.Outcome
+	}
+	if r.decisions != nil {
+		r.decisions[i] = d
+	}
+	if r.byUser == nil || d.Outcome == httpcache.Uncounted {
+		return
+	}
+	user, written := &r.byUser[r.trace.User[r.Row(i)]], r.cache.Stats().BytesWritten
+	r.countAsked(user, i)
+	r.countSaved(user, i, d)
+	user.BytesWritten += written - r.written
+	r.written = written
+}
+
+func (w *Workload) countAsked(s *Savings, i int) {
+	s.Requests++
+	s.Bytes += w.Body[i]
+	s.Wait += w.wait(i).total
+}
+
+func (w *Workload) countSaved(s *Savings, i int, d httpcache.Decision) {
+	s.HitBytes += d.SavedBytes
+	switch d.Outcome {
+	case httpcache.Hit:
+		s.Hits++
+		s.WaitSaved += w.wait(i).total
+		s.unsavedBytes += w.Body[i] - d.SavedBytes
+	case httpcache.Revalidate:
+		s.Revalidated++
+		s.WaitSaved += w.wait(i).body
+	}
+}
+
+// wait is 0 unless the network is the recorded one.
+func (w *Workload) wait(i int) wait {
+	if w.waits == nil {
+		return wait{}
+	}
+	return w.waits[i]
+}
+
+func (r *run) finish(warm policy.Stats) {
+	r.stats = r.cache.Stats()
+	r.session.Close()
+	r.cache, r.session = nil, nil
+
+	n := &r.counts
+	n.add(r.asked)
+	n.BytesWritten = r.stats.BytesWritten - warm.BytesWritten
+	n.Passes = r.stats.Passes - warm.Passes
+	n.Evictions = r.stats.Evictions - warm.Evictions
+	n.Frozen = r.stats.Frozen
+	if n.Requests > 0 {
+		n.caches, n.meansHeld = 1, wideSum{low: uint64(r.heldSum / float64(n.Requests))}
+	}
+	if r.waits == nil {
+		r.config.Network.estimate(&n.Savings)
+		for i := range r.byUser {
+			r.config.Network.estimate(&r.byUser[i])
+		}
+	}
 }

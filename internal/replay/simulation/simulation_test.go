@@ -142,8 +142,8 @@ func TestShortCutsChangeNoPageTime(t *testing.T) {
 	for _, browser := range []*httpcache.Profile{httpcache.Ideal, httpcache.Chrome} {
 		var times [2][]int64
 		for i, decide := range []func(simulation.Decided) error{nil, func(simulation.Decided) error { return nil }} {
-			panel := simulation.NewPanel(simulation.FromTrace(demo(t)), simulation.Config{Browser: browser, Network: simulation.Mobile4G, Shared: true, Decide: decide})
-			err := panel.Each(t.Context(), simulation.Pass{Visit: func(c *simulation.Cache) (err error) {
+			population := simulation.NewPopulation(simulation.FromTrace(demo(t)), simulation.Config{Browser: browser, Network: simulation.Mobile4G, Shared: true, Decide: decide})
+			err := population.Each(t.Context(), simulation.Pass{Visit: func(c *simulation.Workload) (err error) {
 				_, times[i], err = c.RunPages(specs(t, "gdsf")[0], simulation.Size{Bytes: 2 << 20})
 				return err
 			}})

@@ -3,6 +3,7 @@ package simulation
 import (
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"pocketcache/internal/bytesize"
@@ -86,4 +87,10 @@ func (s Size) Capacity(distinctBytes int64) int64 {
 		return int64(min(float64(distinctBytes)*s.Percent/100, bytesize.Max))
 	}
 	return s.Bytes
+}
+
+func parsePercent(text string) (float64, bool) {
+	number, isPercent := strings.CutSuffix(strings.TrimSpace(text), "%")
+	percent, err := strconv.ParseFloat(number, 64)
+	return percent, isPercent && err == nil && percent >= 0 && percent <= 1e6
 }

@@ -23,7 +23,7 @@ type builder struct {
 	// Per row.
 	time     []int64
 	object   []uint32
-	size     []int64 // nil while every row has its object's firstSize
+	size     []int64
 	fullSize column[int64]
 	user     column[uint32]
 	offset   column[int32]
@@ -34,7 +34,8 @@ type builder struct {
 	line     column[uint32] // 0 stands for the row's position in its file
 
 	// Per object.
-	firstSize []int64
+	objects   int
+	firstSize []int64 // set by settleSizes
 	host      column[uint32]
 	urlFlags  column[db.Flags]
 
@@ -42,7 +43,7 @@ type builder struct {
 	siteIDs                    intern.Numbers
 	sites                      uint32
 	names                      *Names
-	oracleIDs                  *intern.Numbers
+	oracleIDs                  intern.Numbers
 	hosts                      uint32
 	users                      []string
 
@@ -75,7 +76,7 @@ type row struct {
 }
 
 func newBuilder(opts Options) *builder {
-	b := &builder{opts: opts, oracleIDs: new(intern.Numbers)}
+	b := &builder{opts: opts}
 	b.fullSize.usual, b.timing.usual, b.host.usual = db.Unknown, noTiming, NoHost
 	b.tally.makeMaps()
 	if opts.KeepNames {
@@ -106,7 +107,7 @@ func (b *builder) expect(rows int64, exchanges bool) error {
 		return err
 	}
 	n := int(rows)
-	b.time, b.object = bulk.Grow(b.time, n), bulk.Grow(b.object, n)
+	b.time, b.object, b.size = bulk.Grow(b.time, n), bulk.Grow(b.object, n), bulk.Grow(b.size, n)
 	if exchanges {
 		b.exchange = bulk.Grow(b.exchange, len(b.object)+n-len(b.exchange))
 	}
@@ -144,9 +145,6 @@ func (b *builder) add(r *row) error {
 	if err := b.checkCounts(1); err != nil {
 		return err
 	}
-	if b.size == nil {
-		b.spellOutSizes()
-	}
 	b.tally.Records++
 	b.time = bulk.Append(b.time, r.time)
 	b.object = bulk.Append(b.object, r.object)
@@ -164,27 +162,19 @@ func (b *builder) checkCounts(moreRows int64) error {
 	switch {
 	case int64(len(b.object))+moreRows > maxRequests:
 		return errTooManyRequests
-	case len(b.firstSize) > maxObjects:
+	case b.objects > maxObjects:
 		return errTooManyObjects
 	}
 	return nil
 }
 
-// spellOutSizes gives every row so far a size of its own.
-func (b *builder) spellOutSizes() {
-	b.size = bulk.Make[int64](len(b.object), cap(b.object))
-	for i, object := range b.object {
-		b.size[i] = b.firstSize[object]
-	}
-}
-
-func (b *builder) nextObject() uint32 { return uint32(len(b.firstSize)) }
+func (b *builder) nextObject() uint32 { return uint32(b.objects) }
 
 // newObject describes the object that was just given the id nextObject.
 func (b *builder) newObject(host uint32, flags db.Flags) {
-	b.host.set(len(b.firstSize), host)
-	b.urlFlags.set(len(b.firstSize), flags&(db.HTTPS|db.HasQuery|db.HasCGI))
-	b.firstSize = bulk.Append(b.firstSize, db.Unknown)
+	b.host.set(b.objects, host)
+	b.urlFlags.set(b.objects, flags&(db.HTTPS|db.HasQuery|db.HasCGI))
+	b.objects++
 }
 
 // urlID returns the id of an object named by text. Without a host, the URL's is taken.

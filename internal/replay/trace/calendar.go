@@ -53,12 +53,12 @@ func (t *Trace) HostOf(i int) uint32 {
 	return t.ObjectHost[t.Object[i]]
 }
 
-// RowsByUser returns each user's requests in order. For a trace of one user, that user's are nil, meaning all.
+// RowsByUser returns each user's requests in order.
 func (t *Trace) RowsByUser() [][]int32 {
-	rows := make([][]int32, len(t.Users))
 	if t.User == nil {
-		return rows
+		return [][]int32{t.AllRows()}
 	}
+	rows := make([][]int32, len(t.Users))
 	counts, all := make([]int, len(rows)), make([]int32, t.Len())
 	for _, user := range t.User {
 		counts[user]++
@@ -72,7 +72,7 @@ func (t *Trace) RowsByUser() [][]int32 {
 	return rows
 }
 
-// AllRows spells out what nil rows stand for.
+// AllRows returns the numbers of all requests.
 func (t *Trace) AllRows() []int32 {
 	rows := make([]int32, t.Len())
 	for i := range rows {

@@ -68,7 +68,7 @@ func (b *builder) applyEstimates() {
 	if len(b.estimates) == 0 {
 		return
 	}
-	measured, guessed := make([]bool, len(b.firstSize)), make([]bool, len(b.firstSize))
+	measured, guessed := make([]bool, b.objects), make([]bool, b.objects)
 	for i, object := range b.object {
 		if b.size[i] != db.Unknown && b.facts.at(i).body() == bodyContent || b.fullSize.at(i) != db.Unknown {
 			measured[object] = true

@@ -15,37 +15,28 @@ const second = timestamp.Second
 
 // finish sorts the rows, settles their sizes and drops those that can't or shouldn't be replayed.
 func (b *builder) finish(ctx context.Context) (*Trace, error) {
-	b.urls, b.oracleIDs = intern.Texts{}, nil
+	b.urls, b.oracleIDs = intern.Texts{}, intern.Numbers{}
 	if err := b.settleTimes(); err != nil {
 		return nil, err
 	}
 	if b.synthetic && b.real {
 		b.warn("Some of the input is synthetic and some is not.")
 	}
-	var chosen []uint32 // nil for all rows as they are
-	if b.size != nil || len(b.users) > 1 || !slices.IsSorted(b.time) || slices.Contains(b.firstSize, db.Unknown) {
-		if b.size == nil {
-			b.spellOutSizes()
-		}
-		order := timeOrder(b.time)
-		if err := ctx.Err(); err != nil {
-			return nil, err
-		}
-		b.repeated = b.findOverlaps(order)
-		b.warnOfEmptyTexts()
-		b.applyEstimates()
-		b.settleSizes(order)
-		chosen = slices.DeleteFunc(order, b.drop)
-	}
+	order := timeOrder(b.time)
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	t := b.gather(chosen)
-	if chosen != nil {
-		t.renumber()
-		if err := t.checkSizes(); err != nil {
-			return nil, err
-		}
+	b.repeated = b.findOverlaps(order)
+	b.warnOfEmptyTexts()
+	b.applyEstimates()
+	b.settleSizes(order)
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	t := b.gather(slices.DeleteFunc(order, b.drop))
+	t.renumber()
+	if err := t.checkSizes(); err != nil {
+		return nil, err
 	}
 	t.warnOfUnlikelyTimes()
 	if len(t.Users) == 0 {
@@ -111,7 +102,7 @@ func (b *builder) cacheable(object uint32, facts Facts) bool {
 }
 
 func (b *builder) gather(chosen []uint32) *Trace {
-	rows, objects := len(b.object), len(b.firstSize)
+	rows, objects := len(b.object), b.objects
 	t := &Trace{
 		Time:        gather(b.time, chosen),
 		Object:      gather(b.object, chosen),

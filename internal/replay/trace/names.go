@@ -25,7 +25,7 @@ func IsStandIn(name string) bool { return name == "" || strings.HasPrefix(name, 
 // name names the newest object, and its host if that is new.
 func (b *builder) name(object, host string) {
 	names := b.names
-	names.Objects = append(padded(names.Objects, len(b.firstSize)-1, ""), object)
+	names.Objects = append(padded(names.Objects, b.objects-1, ""), object)
 	if len(names.Hosts) < int(b.hosts) {
 		names.Hosts = append(padded(names.Hosts, int(b.hosts)-1, ""), host)
 	}

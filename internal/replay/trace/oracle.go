@@ -1,6 +1,7 @@
 package trace
 
 import (
+	"cmp"
 	"context"
 	"encoding/binary"
 	"fmt"
@@ -8,8 +9,6 @@ import (
 	"slices"
 
 	"pocketcache/db"
-	"pocketcache/internal/bulk"
-	"pocketcache/internal/replay/trace/intern"
 	"pocketcache/internal/replay/trace/stream"
 )
 
@@ -37,16 +36,6 @@ func looksOracle(head []byte) bool {
 	return sized && backwards*3 <= 2*records
 }
 
-type oracleBlock struct {
-	data    []byte
-	times   []int64
-	keys    []uint64
-	sizes   []uint32
-	entries []intern.Entry // each noting the object's first size
-	objects []uint32
-	unsure  []int32 // the records whose object is new, or has another size
-}
-
 // readOracle reads a file of the given length, which is 0 if unknown.
 func (b *builder) readOracle(ctx context.Context, r io.Reader, length int64) error {
 	if err := b.expect(length/OracleRecordSize, false); err != nil {
@@ -54,83 +43,37 @@ func (b *builder) readOracle(ctx context.Context, r io.Reader, length int64) err
 	}
 	b.noteTimes(false)
 	user := b.userID(nil)
-	return pipeline[oracleBlock]{
-		read:  func(block *oracleBlock) (bool, error) { return block.read(r) },
-		parse: func(block *oracleBlock) { block.parse(b.oracleIDs) },
-		merge: func(block *oracleBlock) error { return b.mergeOracle(block, user) },
-	}.run(ctx, b.opts.threads(), new(oracleBlock))
+	return pipeline[[]byte]{
+		read:  func(block *[]byte) (bool, error) { return readOracleBlock(r, block) },
+		parse: func(*[]byte) {},
+		merge: func(block *[]byte) error { return b.addOracleRecords(*block, user) },
+	}.run(ctx, b.opts.threads(), new([]byte))
 }
 
-func (o *oracleBlock) read(r io.Reader) (last bool, err error) {
-	o.data = bulk.Grow(o.data[:0], oracleBlockRecords*OracleRecordSize)
-	n, last, err := stream.Fill(r, o.data[:cap(o.data)])
-	o.data = o.data[:n]
+func readOracleBlock(r io.Reader, block *[]byte) (last bool, err error) {
+	const length = oracleBlockRecords * OracleRecordSize
+	data := slices.Grow((*block)[:0], length)[:length]
+	n, last, err := stream.Fill(r, data)
+	*block = data[:n]
 	if err == nil && n%OracleRecordSize != 0 {
 		err = fmt.Errorf("%w: it ends inside one of oracleGeneral's %d-byte records; copy it again, or check --format", stream.ErrCutShort, OracleRecordSize)
 	}
 	return last, err
 }
 
-// parse finds the objects that are known already, which leaves merging little to do.
-func (o *oracleBlock) parse(known *intern.Numbers) {
-	n := len(o.data) / OracleRecordSize
-	o.times, o.keys, o.sizes = resized(o.times, n), resized(o.keys, n), resized(o.sizes, n)
-	o.entries, o.objects, o.unsure = resized(o.entries, n), resized(o.objects, n), resized(o.unsure, n)
-	times, keys, sizes, objects, unsure := o.times, o.keys, o.sizes, o.objects, o.unsure[:0]
-	for i := range n {
-		record := (*[OracleRecordSize]byte)(o.data[i*OracleRecordSize:])
-		times[i] = int64(binary.LittleEndian.Uint32(record[:])) * second
-		keys[i] = binary.LittleEndian.Uint64(record[4:])
-		sizes[i] = binary.LittleEndian.Uint32(record[12:])
-	}
-	known.Find(keys, o.entries)
-	for i, entry := range o.entries {
-		objects[i] = entry.ID
-		if entry.ID == intern.Missing || entry.Note != sizes[i] {
-			unsure = append(unsure, int32(i))
+func (b *builder) addOracleRecords(records []byte, user uint32) error {
+	r := row{user: user, fullSize: db.Unknown, timing: noTiming}
+	for ; len(records) > 0; records = records[OracleRecordSize:] {
+		r.time = int64(binary.LittleEndian.Uint32(records)) * second
+		r.object = b.oracleIDs.ID(binary.LittleEndian.Uint64(records[4:]), b.nextObject())
+		// libCacheSim takes a size of 0 as unknown too.
+		r.size = cmp.Or(int64(binary.LittleEndian.Uint32(records[12:])), db.Unknown)
+		if r.object == b.nextObject() {
+			b.newObject(NoHost, 0)
+		}
+		if err := b.add(&r); err != nil {
+			return err
 		}
 	}
-	o.unsure = unsure
-}
-
-func resized[T any](s []T, n int) []T { return bulk.Grow(s[:0], n)[:n] }
-
-// mergeOracle is add for rows that have only a time, an object and a size.
-func (b *builder) mergeOracle(block *oracleBlock, user uint32) error {
-	for n, i := range block.unsure {
-		block.keys[n] = block.keys[i]
-	}
-	keys := block.keys[:len(block.unsure)]
-	b.oracleIDs.Find(keys, block.entries) // only to fetch their slots
-	sameSizes := true
-	for n, i := range block.unsure {
-		fresh := intern.Entry{ID: b.nextObject(), Note: block.sizes[i]}
-		entry := b.oracleIDs.Add(keys[n], fresh)
-		if entry.ID == fresh.ID {
-			b.firstSize = bulk.Append(b.firstSize, oracleSize(fresh.Note))
-		}
-		block.objects[i], sameSizes = entry.ID, sameSizes && entry.Note == fresh.Note
-	}
-	if !sameSizes && b.size == nil {
-		b.spellOutSizes()
-	}
-	n := len(block.objects)
-	for i := 0; i < n && b.size != nil; i++ {
-		b.size = bulk.Append(b.size, oracleSize(block.sizes[i]))
-	}
-	for i := 0; i < n && user != 0; i++ {
-		b.user.set(len(b.object)+i, user)
-	}
-	b.time = append(bulk.Grow(b.time, n), block.times...)
-	b.object = append(bulk.Grow(b.object, n), block.objects...)
-	b.tally.Records += int64(n)
-	return b.checkCounts(0)
-}
-
-// oracleSize takes 0 as unknown, as libCacheSim does.
-func oracleSize(size uint32) int64 {
-	if size == 0 {
-		return db.Unknown
-	}
-	return int64(size)
+	return nil
 }

@@ -1,9 +1,8 @@
 package trace
 
 import (
-	"slices"
-
 	"pocketcache/db"
+	"pocketcache/internal/bulk"
 )
 
 // A bodyKind says whose size can stand in for whose.
@@ -35,10 +34,8 @@ func (f Facts) body() bodyKind {
 // settleSizes sets each object's firstSize, then fills in the rows' unknown sizes where it can.
 func (b *builder) settleSizes(order []uint32) {
 	var wanted [bodyKinds]bool
-	isFull, isRedirect := make([]bool, len(b.firstSize)), make([]bool, len(b.firstSize))
-	for object := range b.firstSize {
-		b.firstSize[object] = db.Unknown
-	}
+	isFull, isRedirect := make([]bool, b.objects), make([]bool, b.objects)
+	b.firstSize = unknownSizes(b.objects)
 	for _, i := range order {
 		facts, object := b.facts.at(int(i)), b.object[i]
 		kind := facts.body()
@@ -73,11 +70,18 @@ func (b *builder) settleSizes(order []uint32) {
 	}
 }
 
+func unknownSizes(n int) []int64 {
+	sizes := bulk.Make[int64](n, n)
+	for i := range sizes {
+		sizes[i] = db.Unknown
+	}
+	return sizes
+}
+
 // fillFrom gives rows the size of the nearest earlier, or else later, response of one kind.
 func (b *builder) fillFrom(kind bodyKind, order []uint32) {
-	nearest := slices.Repeat([]int64{db.Unknown}, len(b.firstSize))
+	first, nearest := unknownSizes(b.objects), unknownSizes(b.objects)
 	var early []uint32 // rows before their object's first size
-	first := slices.Clone(nearest)
 	for _, i := range order {
 		object, fits := b.object[i], b.facts.at(int(i)).body() == kind
 		given := int64(db.Unknown)

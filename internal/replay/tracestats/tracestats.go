@@ -75,7 +75,7 @@ func Describe(t *trace.Trace, zone *time.Location) Summary {
 	return s
 }
 
-// addVisits follows one user through the days. Nil rows are the whole trace.
+// addVisits follows one user through the days.
 func (s *Summary) addVisits(t *trace.Trace, rows []int32, calendar *trace.Calendar) {
 	lists, hosts, lastDay := hostlist.New(1, false), dense.New(t.Hosts), int32(math.MinInt32)
 	defer hosts.Release()

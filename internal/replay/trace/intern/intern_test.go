@@ -13,8 +13,6 @@ func TestTablesAgreeWithAMap(t *testing.T) {
 	ids := map[uint64]uint32{}
 	for range 20_000 {
 		key, next := rng.Uint64N(5000)<<(rng.IntN(2)*40), uint32(len(ids))
-		var found [1]Entry
-		numbers.Find([]uint64{key}, found[:])
 		want, known := ids[key]
 		if !known {
 			want, ids[key] = next, next
@@ -23,9 +21,6 @@ func TestTablesAgreeWithAMap(t *testing.T) {
 		// Hashing only part of the text makes equal hashes, which have to be told apart.
 		if texts.ID(text, Hash(text[1:]), next) != want || numbers.ID(key, next) != want {
 			t.Fatalf("key %d did not get id %d", key, want)
-		}
-		if known && found[0].ID != want || !known && found[0].ID != Missing {
-			t.Fatalf("key %d was found as %d", key, found[0].ID)
 		}
 	}
 }

@@ -15,28 +15,27 @@ type verdict struct {
 	newToURL           Reason
 }
 
-// foretell comes last in planning, since a background refresh can change an earlier step.
-func (p *Plan) foretell() {
-	p.Fates, p.verdicts = make([]Fate, len(p.steps)), make([]verdict, len(p.steps))
+// precompute comes last in planning, since a background refresh can change an earlier step.
+func (p *Plan) precompute() {
+	p.verdicts = make([]verdict, len(p.steps))
 	copyStep := slices.Repeat([]int32{-1}, p.Keys) // -1 until something may have been stored
+	mayBeHeld := func(key uint32) bool { return copyStep[key] >= 0 }
 	for i, key := range p.Key {
 		s, v := &p.steps[i], &p.verdicts[i]
-		more := &p.extras[s.extra]
 		*v = verdict{copyStep: copyStep[key], effect: replaces, storable: s.copy.storable, hasExtra: s.extra != 0, newToURL: s.newToURL}
-		isNew := v.copyStep < 0
-		switch action := p.Actions[i]; {
-		case action == Bypass && !slices.ContainsFunc(more.removes, func(key uint32) bool { return copyStep[key] >= 0 }):
-			p.Fates[i] = Refused
-		case action != Lookup, v.hasExtra:
-		case isNew && v.storable:
-			p.Fates[i] = Newcomer
-		case isNew:
-			p.Fates[i] = Refused
-		}
-		if !isNew && p.Actions[i] == Lookup {
+		switch operation, more := &p.Operations[i], &p.extras[s.extra]; {
+		case *operation == Bypass && slices.ContainsFunc(more.removes, mayBeHeld):
+			*operation = Invalidate
+		case *operation != Judge:
+		case mayBeHeld(key):
 			var d Decision
 			d, v.effect = p.profile.judge(&p.steps[v.copyStep].copy, s, more)
 			v.outcome, v.reason = d.Outcome, d.Reason
+		case v.hasExtra: // another entry may cover its range
+		case v.storable:
+			*operation = FirstStore
+		default:
+			*operation = Unstorable
 		}
 		if v.storable && v.effect != leaves {
 			copyStep[key] = int32(i)

@@ -1,31 +1,15 @@
 package simulation
 
 import (
-	"context"
 	"fmt"
 	"slices"
-	"sync"
 
 	"pocketcache/internal/replay/httpcache"
-	"pocketcache/internal/replay/parallel"
 	"pocketcache/internal/replay/trace"
 	"pocketcache/internal/replay/tracestats"
 )
 
-// partsAtOnce bounds memory on a machine with many processors. Each part's runs use all threads.
-const partsAtOnce = 4
-
-// A Panel is an input's caches, which can be gone through again and again. Only a few are in memory at a time.
-type Panel struct {
-	config *Config
-	source *Source
-	passes int
-
-	mu         sync.Mutex
-	result     *Result
-	notes      []partNotes
-	secondDays bool // some cache saw more than one day
-}
+// This file gathers what a first pass learns of the input, apart from any policy, and warns of what may mislead.
 
 // partNotes are merged in the parts' order, so that the output does not depend on timing.
 type partNotes struct {
@@ -35,76 +19,7 @@ type partNotes struct {
 	resized           trace.Resized
 }
 
-// NewPanel reads nothing yet.
-func NewPanel(source *Source, config Config) *Panel {
-	config.Threads = max(config.Threads, 1)
-	return &Panel{config: &config, source: source, result: &Result{Config: config}, notes: make([]partNotes, source.parts)}
-}
-
-// Result returns all that the first pass found, apart from cells.
-func (p *Panel) Result() *Result { return p.result }
-
-// A Pass is one time through the panel.
-type Pass struct {
-	// Visit is called for each cache, from several goroutines.
-	Visit func(*Cache) error
-	// EndPart is called after the last of a part's caches, with their number. It may be nil.
-	EndPart func(part, caches int) error
-	// Runs is about how many runs of each cache make up the whole of the work, for the progress bar.
-	Runs int
-}
-
-// Each goes through the caches.
-func (p *Panel) Each(ctx context.Context, pass Pass) error {
-	atOnce := min(p.config.Threads, partsAtOnce)
-	if p.config.Decide != nil {
-		atOnce = 1
-	}
-	err := parallel.For(ctx, p.source.parts, atOnce, func(part int) error {
-		t, err := p.source.take(ctx, part)
-		if err == nil && p.passes == 0 {
-			err = p.notePart(part, t)
-		}
-		if err != nil {
-			return err
-		}
-		return p.eachInPart(ctx, part, t, pass)
-	})
-	if err == nil && p.passes == 0 {
-		p.mergeNotes()
-	}
-	p.passes++
-	return err
-}
-
-func (p *Panel) eachInPart(ctx context.Context, part int, t *trace.Trace, pass Pass) error {
-	var caches [][]int32
-	switch {
-	case t.Len() == 0:
-	case p.config.Shared:
-		caches = [][]int32{nil}
-	default:
-		caches = t.RowsByUser()
-	}
-	progress := func(requests int) {
-		if p.config.Progress != nil {
-			p.config.Progress(float64(requests) / float64(t.Len()) / float64(max(pass.Runs, 1)*len(p.notes)))
-		}
-	}
-	err := parallel.For(ctx, len(caches), p.config.Threads, func(user int) error {
-		c := newCache(ctx, newStream(p.config, t, caches[user]), part, user, progress)
-		if err := pass.Visit(c); err != nil || p.passes > 0 {
-			return err
-		}
-		return p.noteCache(c)
-	})
-	if err != nil || pass.EndPart == nil {
-		return err
-	}
-	return pass.EndPart(part, len(caches))
-}
-
-func (p *Panel) notePart(part int, t *trace.Trace) error {
+func (p *Population) notePart(part int, t *trace.Trace) error {
 	p.notes[part] = partNotes{tally: t.Tally, warnings: t.Warnings, hasHosts: t.Hosts > 0, untimed: t.Len() > 0 && t.Timing == nil}
 	if p.config.Browser == httpcache.Ideal && slices.ContainsFunc(t.Facts, func(f trace.Facts) bool { return f.Status == 206 }) {
 		p.notes[part].warnings = append(slices.Clip(t.Warnings),
@@ -128,34 +43,30 @@ func (p *Panel) notePart(part int, t *trace.Trace) error {
 	return nil
 }
 
-func (p *Panel) noteCache(c *Cache) error {
-	unlimited, err := c.unlimited()
-	if err != nil {
-		return err
-	}
+func (p *Population) noteWorkload(w *Workload) error {
 	var losses Losses
 	if p.config.Explain {
-		losses = c.losses()
+		losses = w.losses()
 	}
-	warmedUp, refetched := c.counted(c.firstCounted), c.refetched()
+	warmedUp, refetched := w.counted(w.firstCounted), w.refetched()
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	r := p.result
-	if unlimited.counts.Bytes > trace.MaxTotalBytes-r.Unlimited.Bytes {
+	if w.unlimited.counts.Bytes > trace.MaxTotalBytes-r.Unlimited.Bytes {
 		return trace.ErrHugeTotal
 	}
-	r.Unlimited.Add(&unlimited.counts)
+	r.Unlimited.Add(&w.unlimited.counts)
 	r.Refetched += refetched
 	r.Losses.add(&losses)
-	r.LeftOut.MemoryHits += c.LeftOut.MemoryHits
-	r.LeftOut.WorkerHits += c.LeftOut.WorkerHits
-	r.LeftOut.BackgroundRefreshes += c.LeftOut.BackgroundRefreshes
+	r.LeftOut.MemoryHits += w.LeftOut.MemoryHits
+	r.LeftOut.WorkerHits += w.LeftOut.WorkerHits
+	r.LeftOut.BackgroundRefreshes += w.LeftOut.BackgroundRefreshes
 	r.WarmedUp += int64(warmedUp)
-	p.secondDays = p.secondDays || len(c.days) > 0 && c.days[0] < c.days[len(c.days)-1]
+	p.secondDays = p.secondDays || len(w.days) > 0 && w.days[0] < w.days[len(w.days)-1]
 	return nil
 }
 
-func (p *Panel) mergeNotes() {
+func (p *Population) mergeNotes() {
 	r, hasHosts, untimed := p.result, false, false
 	warn := func(warning string) {
 		if !slices.Contains(r.Warnings, warning) {

@@ -8,8 +8,8 @@ import (
 	"pocketcache/policy"
 )
 
-// A Contest compares the policies at one size.
-type Contest struct {
+// A Ranking compares the policies at one size.
+type Ranking struct {
 	Standings []Standing // best first
 	// Winner and RunnerUp are the first two deployable policies; nil where there is none.
 	Winner, RunnerUp *Standing
@@ -18,7 +18,7 @@ type Contest struct {
 	Verdict   Verdict
 }
 
-// A Standing is one policy's result in a contest.
+// A Standing is one policy's result in a ranking.
 type Standing struct {
 	Policy policy.Spec
 	Share  float64 // of all that was asked for, in the question's metric
@@ -37,51 +37,51 @@ const (
 	Unopposed    Verdict = "unopposed"
 )
 
-// contest returns nil until its trials have run.
-func (c *checker) contest(a *Answer) *Contest {
-	contest := &Contest{Verdict: Unopposed}
+// ranking returns nil until its trials have run.
+func (c *checker) ranking(a *Answer) *Ranking {
+	ranking := &Ranking{Verdict: Unopposed}
 	for _, spec := range c.policies {
 		if t := c.get(spec, c.question.Size, false); t != nil {
 			saved, whole := c.question.Metric.Of(t.counts.Savings)
-			contest.Standings = append(contest.Standings, Standing{spec, float64(saved) / float64(max(whole, 1)), a.Daily(t.counts.Savings), t.people})
+			ranking.Standings = append(ranking.Standings, Standing{spec, float64(saved) / float64(max(whole, 1)), a.Daily(t.counts.Savings), t.people})
 		}
 	}
-	if len(contest.Standings) < len(c.policies) {
+	if len(ranking.Standings) < len(c.policies) {
 		return nil
 	}
-	slices.SortStableFunc(contest.Standings, func(a, b Standing) int { return cmp.Compare(b.Share, a.Share) })
-	for i := range contest.Standings {
-		switch s := &contest.Standings[i]; {
+	slices.SortStableFunc(ranking.Standings, func(a, b Standing) int { return cmp.Compare(b.Share, a.Share) })
+	for i := range ranking.Standings {
+		switch s := &ranking.Standings[i]; {
 		case !simulation.Deployable(s.Policy):
-		case contest.Winner == nil:
-			contest.Winner = s
-		case contest.RunnerUp == nil:
-			contest.RunnerUp = s
+		case ranking.Winner == nil:
+			ranking.Winner = s
+		case ranking.RunnerUp == nil:
+			ranking.RunnerUp = s
 		}
 	}
-	return contest
+	return ranking
 }
 
 // judge draws the same people for both policies, so that only their difference varies.
-func (c *checker) judge(contest *Contest, people int) {
-	if contest.RunnerUp == nil {
+func (c *checker) judge(ranking *Ranking, people int) {
+	if ranking.RunnerUp == nil {
 		return
 	}
 	if people < minPeople {
-		contest.Verdict = TooFewPeople
+		ranking.Verdict = TooFewPeople
 		return
 	}
-	contest.Low, contest.High = bootstrap(len(c.people), c.config.PolicyOptions.Seed, func(draws []int) float64 {
+	ranking.Low, ranking.High = bootstrap(len(c.people), c.config.PolicyOptions.Seed, func(draws []int) float64 {
 		var lead, whole float64
 		for i, n := range draws {
-			p := &contest.Winner.people[i]
-			lead += float64(n) * float64(p.saved-contest.RunnerUp.people[i].saved)
+			p := &ranking.Winner.people[i]
+			lead += float64(n) * float64(p.saved-ranking.RunnerUp.people[i].saved)
 			whole += float64(n) * float64(p.whole)
 		}
 		return lead / max(whole, 1)
 	})
-	contest.Verdict = WithinNoise
-	if contest.Low > 0 {
-		contest.Verdict = BeyondNoise
+	ranking.Verdict = WithinNoise
+	if ranking.Low > 0 {
+		ranking.Verdict = BeyondNoise
 	}
 }

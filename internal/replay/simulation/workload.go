@@ -1,0 +1,180 @@
+package simulation
+
+import (
+	"context"
+	"fmt"
+	"runtime"
+	"slices"
+	"strings"
+	"sync"
+
+	"pocketcache/internal/bytesize"
+	"pocketcache/internal/replay/httpcache"
+	"pocketcache/internal/replay/trace"
+	"pocketcache/policy"
+)
+
+// A Workload is the requests of one user, or of all who share a cache, ready to be run under any policy and size.
+// Its methods may be called from several goroutines.
+type Workload struct {
+	*httpcache.Plan
+	Part, Place int // its part of the input, and its place among that part's workloads
+
+	ctx      context.Context
+	config   *Config
+	trace    *trace.Trace
+	progress func(requests int)
+
+	firstCounted int     // the warm-up ends here
+	kills        []int   // the requests before which the cache is emptied
+	waits        []wait  // by request; nil unless the network is the recorded one
+	asked        Savings // the counted requests, their bytes and their waiting
+	usersApart   bool    // keep a shared cache's savings by user
+	columns
+	pages func() *pages
+
+	// unlimited is the run of a cache that never evicts, by which every other explains its misses.
+	unlimited      *run
+	unlimitedCause []httpcache.Reason // by request: why it missed, or NoReason
+
+	mu sync.Mutex
+	// neverEvicted has each policy's smallest run that had room for everything: with more it would do the same.
+	neverEvicted map[string]*run
+}
+
+func newWorkload(ctx context.Context, config *Config, t *trace.Trace, rows []int32, progress func(int)) (*Workload, error) {
+	w := &Workload{
+		Plan: config.Browser.Plan(t, rows, config.BrowserOptions), ctx: ctx, config: config, trace: t, progress: progress,
+		usersApart:   (config.EachPerson != nil || config.ByPerson) && config.Shared && t.User != nil,
+		neverEvicted: map[string]*run{},
+	}
+	w.firstCounted, w.kills, w.pages = w.warmupEnd(), w.findKills(), sync.OnceValue(w.cutPages)
+	if config.Network.Recorded && t.Timing != nil {
+		w.waits = config.Network.recordedWaits(t, w.Plan)
+	}
+	for i := w.firstCounted; i < w.Len(); i++ {
+		if w.Operations[i].Counted() {
+			w.countAsked(&w.asked, i)
+		}
+	}
+	w.unlimitedCause = make([]httpcache.Reason, w.Len())
+	w.unlimited = w.newRun(policy.Unlimited(), 0, t.Exchange != nil)
+	return w, w.unlimited.serveAll(func(int) {})
+}
+
+func (w *Workload) findKills() (kills []int) {
+	idle := w.config.KilledAfter.Microseconds()
+	for i := 1; i < w.Len() && idle > 0; i++ {
+		if w.Time[i]-w.Time[i-1] >= idle {
+			kills = append(kills, i)
+		}
+	}
+	return kills
+}
+
+// counted returns how many of the first n requests reach the HTTP cache or the network.
+func (w *Workload) counted(n int) (count int) {
+	for _, operation := range w.Operations[:n] {
+		if operation.Counted() {
+			count++
+		}
+	}
+	return count
+}
+
+// An Outcome is one finished run.
+type Outcome struct {
+	run *run
+	// NeverEvicted says that the policy had room for everything, and so does the same at any larger size.
+	NeverEvicted bool
+}
+
+// Counts returns the run's totals, as for a cache of the given size.
+func (o Outcome) Counts(capacity int64) Counts {
+	counts := o.run.counts
+	counts.capacities = wideSum{low: uint64(counts.caches * capacity)}
+	return counts
+}
+
+// Of returns what the run saved a person of the workload.
+func (o Outcome) Of(p *Person) Savings {
+	if o.run.byUser != nil {
+		return o.run.byUser[p.user]
+	}
+	return o.run.counts.Savings
+}
+
+// Run runs one policy at one size.
+func (w *Workload) Run(spec policy.Spec, size Size) (Outcome, error) {
+	return w.runOrReuse(spec, size, false)
+}
+
+func (w *Workload) runOrReuse(spec policy.Spec, size Size, keepOutcomes bool) (Outcome, error) {
+	if size.Unlimited {
+		w.progress(w.Len())
+		return Outcome{w.unlimited, true}, nil
+	}
+	capacity := size.Capacity(w.DistinctBytes)
+	w.mu.Lock()
+	smaller := w.neverEvicted[spec.String()]
+	w.mu.Unlock()
+	if smaller != nil && smaller.capacity <= capacity && w.config.Decide == nil {
+		w.progress(w.Len())
+		same := *smaller
+		same.outcomes = w.unlimited.outcomes
+		return Outcome{&same, true}, nil
+	}
+
+	r, err := w.runPolicy(spec, capacity, keepOutcomes)
+	if err != nil {
+		return Outcome{}, err
+	}
+	neverEvicted := r.stats == w.unlimited.stats && r.counts.Savings == w.unlimited.counts.Savings
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	if other := w.neverEvicted[spec.String()]; neverEvicted && (other == nil || capacity < other.capacity) {
+		w.neverEvicted[spec.String()] = r
+	}
+	return Outcome{r, neverEvicted}, nil
+}
+
+// runPolicy turns a policy's panic into an error, since it may be anyone's.
+func (w *Workload) runPolicy(spec policy.Spec, capacity int64, keepOutcomes bool) (r *run, err error) {
+	defer func() {
+		if fault := recover(); fault != nil {
+			err = fmt.Errorf("policy %q failed at %s: %v%s", spec, bytesize.Format(capacity), fault, panicPlace())
+		}
+	}()
+	w.gather(spec.Needs())
+	r = w.newRun(spec.New(capacity, w.config.PolicyOptions), spec.Needs(), keepOutcomes)
+	r.capacity = capacity
+	return r, r.serveAll(w.progress)
+}
+
+// panicPlace names the innermost line of a panic that is another module's, or is "".
+func panicPlace() string {
+	callers := make([]uintptr, 16)
+	frames := runtime.CallersFrames(callers[:runtime.Callers(1, callers)])
+	for more := true; more; {
+		var frame runtime.Frame
+		frame, more = frames.Next()
+		isOurs := func(prefix string) bool { return strings.HasPrefix(frame.Function, prefix) }
+		if !slices.ContainsFunc([]string{"runtime.", "sync.", "pocketcache/policy.", "pocketcache/internal/"}, isOurs) {
+			return fmt.Sprintf(" (%s:%d)", frame.File, frame.Line)
+		}
+	}
+	return ""
+}
+
+// Requests passes on each request as a policy would get it, and whether an unlimited cache would hold its object then.
+func (w *Workload) Requests(needs policy.Needs, visit func(r *policy.Request, isHeld bool)) {
+	w.gather(needs)
+	cache, r := policy.Unlimited(), new(policy.Request)
+	session := w.NewSession(cache)
+	for i, key := range w.Key {
+		r.Object, r.Size = key, w.Cost[i]
+		w.describe(r, i, needs)
+		session.Serve(i, r)
+		visit(r, w.Operations[i].IsLookup() && cache.Contains(key))
+	}
+}
