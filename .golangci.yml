@@ -28,12 +28,12 @@ linters:
             - {pkg: pocketcache/internal/replay, desc: the two programs meet only in package db}
             - {pkg: pocketcache/policy, desc: the two programs meet only in package db}
         replay:
-          files: ["**/cmd/replay/*.go", "**/internal/replay/**"]
+          files: ["**/replay/*.go", "**/internal/replay/**"]
           deny:
             - {pkg: pocketcache/internal/record, desc: the two programs meet only in package db}
             - {pkg: pocketcache/capture, desc: the two programs meet only in package db}
         shared:
-          files: [$all, "!**/cmd/*/*.go", "!**/capture/*.go", "!**/internal/record/**", "!**/internal/replay/**", "!**/internal/dev/**"]
+          files: [$all, "!**/cmd/*/*.go", "!**/capture/*.go", "!**/replay/*.go", "!**/internal/record/**", "!**/internal/replay/**", "!**/internal/dev/**"]
           deny:
             - {pkg: pocketcache/internal/record, desc: what both sides use belongs to neither}
             - {pkg: pocketcache/internal/replay, desc: what both sides use belongs to neither}

@@ -149,7 +149,7 @@ func (r *recorder) serve(ctx context.Context, c *connection) error {
 // begin also makes the recording end with the duration, or with the home.
 func (r *recorder) begin(ctx context.Context, c *connection) {
 	r.store.begin(c.version.Product)
-	context.AfterFunc(r.store.homeless, r.end)
+	context.AfterFunc(r.store.homeGone, r.end)
 	if r.Duration > 0 {
 		time.AfterFunc(r.Duration, r.end)
 	}

@@ -75,58 +75,87 @@ func (s *store) disturbed() bool {
 
 // followFile deals with whatever others have done to the files, so that the next commit lands where it will be found.
 func (s *store) followFile() error {
-	if s.claim.Lost() && !s.closed || !s.disturbed() { // the last commit follows a home that was moved
+	switch {
+	case s.closed:
+		return s.openAnother()
+	case s.claim.Lost(): // the last commit follows a home that was moved
+		return nil
+	case !s.disturbed():
 		return nil
 	}
-	if s.closed {
-		return s.openAnother()
-	}
 	files := lookAt(s.status.Recording)
-	now := files.main
 	if files.sameNames(s.left) && !unchanged(files.log, s.left.log) {
 		return nil // it was written through the log, and so by SQLite, as when something is forgotten
 	}
-	if now != nil && !unchanged(now, s.left.main) && !unchanged(now, s.changing) {
-		s.changing = now
-		return errChanging
-	}
-	unlinked, rescued := !sameFile(now, s.left.main), ""
-	if unlinked {
-		s.endRun()
-		if err := s.writer.Commit(); err != nil {
-			return err
-		}
-		s.uncommitted = 0
-	}
-	if unlinked || unchanged(now, s.left.main) {
+	now := files.main
+	switch {
+	case now == nil:
+		return s.followUnlinked(false)
+	case unchanged(now, s.left.main): // only the files beside it were touched
 		if err := s.writer.Flush(); err != nil {
 			return err
 		}
-	}
-	if unlinked && now != nil { // it may have no name left
-		rescued = s.home.SpareRecording()
-		if err := s.writer.CopyTo(rescued); err != nil {
-			return err
-		}
-	}
-
-	same, missing, err := s.writer.Reopen()
-	s.closed = err != nil
-	switch {
-	case same && rescued != "":
-		_ = os.Remove(rescued) // the new file holds all of it
-	case same:
-	case rescued != "":
-		s.out.notify("The recording was replaced by another file. What it held is saved in " + rescued + ".")
-	case unlinked:
-		s.out.notify("The recording was moved or deleted. All requests until now went with it, and a new one has been started.")
+		return s.followOverwritten()
+	case !unchanged(now, s.changing):
+		s.changing = now
+		return errChanging
+	case sameFile(now, s.left.main):
+		return s.followOverwritten()
 	default:
+		return s.followUnlinked(true)
+	}
+}
+
+// followOverwritten goes on in a file that is still ours, but may have lost rows.
+func (s *store) followOverwritten() error {
+	same, missing := s.reopen()
+	if !same {
 		s.out.notify(fmt.Sprintf("The recording was overwritten by another program, and %d of its requests are lost.", missing))
 		s.Miss(observe.Missed{Requests: missing})
 	}
+	return s.goOn()
+}
+
+// followUnlinked completes a file that has lost its name, and goes on under that name.
+func (s *store) followUnlinked(isReplaced bool) error {
+	s.endRun()
+	if err := s.writer.Commit(); err != nil {
+		return err
+	}
+	s.uncommitted = 0
+	if err := s.writer.Flush(); err != nil {
+		return err
+	}
+	if !isReplaced {
+		if same, _ := s.reopen(); !same {
+			s.out.notify("The recording was moved or deleted. All requests until now went with it, and a new one has been started.")
+		}
+		return s.goOn()
+	}
+	rescued := s.home.SpareRecording() // it may have no name left
+	if err := s.writer.CopyTo(rescued); err != nil {
+		return err
+	}
+	if same, _ := s.reopen(); same {
+		_ = os.Remove(rescued) // the new file holds all of it
+	} else {
+		s.out.notify("The recording was replaced by another file. What it held is saved in " + rescued + ".")
+	}
+	return s.goOn()
+}
+
+// reopen opens whatever has the recording's name now, and says whether that holds all that was written.
+func (s *store) reopen() (same bool, missing int64) {
+	same, missing, err := s.writer.Reopen()
+	s.closed = err != nil
 	if !same {
 		s.run = nil
 	}
+	return same, missing
+}
+
+// goOn readies the next commit after reopen.
+func (s *store) goOn() error {
 	if s.closed {
 		return s.openAnother()
 	}

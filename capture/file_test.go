@@ -12,13 +12,13 @@ import (
 	"pocketcache/db"
 )
 
-// browse adds requests, and takes enough turns for a changed file to be found at rest.
+// browse adds requests, and takes enough ticks for a changed file to be found at rest.
 func browse(s *store, requests int) {
 	for range requests {
 		s.Add(&db.Record{Start: time.Now().UnixMicro()})
 	}
-	s.turn(time.Now())
-	s.turn(time.Now())
+	s.tick(time.Now())
+	s.tick(time.Now())
 }
 
 func copyTo(t *testing.T, from, to string) {

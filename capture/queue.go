@@ -12,7 +12,7 @@ const maxBacklog = 32768
 
 // A queue carries records from the browser's events to the store, and never makes them wait.
 type queue struct {
-	filling chan struct{} // signals that the store should not wait for its next turn
+	filling chan struct{} // signals that the store should not wait for its next tick
 
 	mu      sync.Mutex
 	records []db.Record

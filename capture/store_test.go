@@ -52,7 +52,7 @@ func TestSleepAndClockChangesAreNotTimeRecorded(t *testing.T) {
 	for _, step := range steps {
 		now = now.Add(step)
 		s.Add(&db.Record{Start: now.UnixMicro()})
-		s.turn(now)
+		s.tick(now)
 	}
 	runs, records := stored(t, s)
 	if len(records) != len(steps) || len(runs) != 3 || runs[0].End-runs[0].Start != 3e6 || !runs[1].Finished || s.status.Recorded != 5*time.Second {
@@ -79,7 +79,7 @@ func TestATimeZoneChangeIsFollowed(t *testing.T) {
 	for _, offset := range offsets {
 		must(t, os.WriteFile(zone, fixedZone(offset), 0o600))
 		s.Add(&db.Record{Start: 1})
-		s.turn(time.Now())
+		s.tick(time.Now())
 	}
 	if _, records := stored(t, s); records[0].UTCOffset != offsets[0] || records[1].UTCOffset != offsets[1] {
 		t.Errorf("got %+v", records)
@@ -94,13 +94,13 @@ func TestWhatOutlastsAStorageFaultIsCounted(t *testing.T) {
 	for range maxBacklog + 10 {
 		s.Add(&db.Record{})
 	}
-	s.turn(time.Now())
+	s.tick(time.Now())
 	if s.status.Trouble == "" || s.status.Requests != 0 {
 		t.Errorf("while locked: %+v", s.status)
 	}
 	s.Add(&db.Record{})
 	other.Discard()
-	s.turn(time.Now())
+	s.tick(time.Now())
 	if runs, records := stored(t, s); len(records) != maxBacklog || runs[0].LostRequests != 11 || s.status.Lost != 11 || s.status.Trouble != "" {
 		t.Errorf("%d requests, %+v, %+v", len(records), runs, s.status)
 	}

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"pocketcache/policy"
+	"pocketcache/policy/policytest"
 )
 
 // A naive cache follows a policy's definition word for word, by scanning a list.
@@ -295,7 +296,7 @@ func TestAgreesWithNaiveVersion(t *testing.T) {
 	for seed, capacity := range []int64{300, 900, 2500, 7000} {
 		for text, p := range naivePolicies() {
 			fast, slow := parse(t, text).New(capacity, policy.Options{}), &naive{capacity: capacity}
-			for i, r := range randomRequests(uint64(seed), 4000) {
+			for i, r := range policytest.Requests(uint64(seed), 4000) {
 				if got, want := fast.Access(&r), slow.access(p, r); got != want {
 					t.Errorf("%s at %d bytes, request %d: hit is %v, but %v in the naive version", text, capacity, i, got, want)
 					break

@@ -35,10 +35,10 @@ func TestMain(m *testing.M) {
 // A shell runs the command in a folder of its own.
 type shell struct {
 	testing.TB
-	dir string
+	dir, program string
 }
 
-func newShell(tb testing.TB) shell { return shell{tb, tb.TempDir()} }
+func newShell(tb testing.TB) shell { return shell{tb, tb.TempDir(), program} }
 
 // expect checks the exit code and a part of the messages, and returns the output.
 func (s shell) expect(exit int, message string, args ...string) string {
@@ -56,7 +56,7 @@ func (s shell) messages(exit int, args ...string) string {
 func (s shell) both(exit int, message string, args ...string) (output, errors string) {
 	s.Helper()
 	var messages bytes.Buffer
-	cmd := exec.CommandContext(s.Context(), program, args...)
+	cmd := exec.CommandContext(s.Context(), s.program, args...)
 	cmd.Dir, cmd.Stderr = s.dir, &messages
 	out, _ := cmd.Output()
 	if cmd.ProcessState.ExitCode() != exit || !strings.Contains(messages.String(), message) {

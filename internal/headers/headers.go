@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"pocketcache/db"
+	"pocketcache/internal/timestamp"
 )
 
 // A Field is one header line.
@@ -187,4 +188,13 @@ func Variant(names []string, request List) string {
 		text.WriteString(name + ":" + value + "\n")
 	}
 	return text.String()
+}
+
+// parseDate returns seconds since 1970, or [db.Unknown]. Irregular reports a spelling that only some browsers accept.
+func parseDate(text string) (unix int64, irregular bool) {
+	t, irregular, err := timestamp.ParseHTTP([]byte(text))
+	if err != nil {
+		return db.Unknown, false
+	}
+	return t.Micros / timestamp.Second, irregular
 }

@@ -127,3 +127,22 @@ func TestShortlistIsTheTopOfASort(t *testing.T) {
 		}
 	}
 }
+
+func TestAgingYieldsEverySlotAtLeastSoOld(t *testing.T) {
+	const now = 1000
+	random, scores := rand.New(rand.NewPCG(1, 2)), map[Slot]float64{}
+	var aging Aging
+	for s := Slot(1); s < now; s++ {
+		weight := 1 + random.ExpFloat64()*1e4
+		aging.Push(s, float64(s), weight)
+		scores[s] = (now - float64(s)) * weight
+	}
+	for _, least := range []float64{1, 1e5, 1e6, 1e7} {
+		found := slices.Collect(aging.AtLeast(now, least))
+		for s, score := range scores {
+			if isFound := slices.Contains(found, s); score >= least && !isFound || score < least/2 && isFound {
+				t.Fatalf("at least %g: a score of %g is found: %v", least, score, isFound)
+			}
+		}
+	}
+}

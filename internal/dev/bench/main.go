@@ -11,29 +11,28 @@ import (
 	"os/exec"
 	"path/filepath"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/urfave/cli/v2"
-
-	"pocketcache/internal/dev/zipftrace"
 )
 
-var parts = map[string]func(*bench) error{
-	"sweep": (*bench).sweep, "policies": (*bench).policies, "study": (*bench).study, "people": (*bench).people, "tenfold": (*bench).tenfold,
+var parts = map[string]func(*bench) error{"sweep": (*bench).sweep, "study": (*bench).study, "people": (*bench).people}
+
+type bench struct {
+	replay, earlier, peer, dir string
+	seed                       string
 }
 
 func main() {
 	log.SetFlags(0)
 	app := &cli.App{
-		Name: "scripts/bench", Usage: "time replay on synthetic traces", HideHelpCommand: true,
+		Name: "scripts/bench", Usage: "time replay on modelled people", HideHelpCommand: true,
 		UsageText: "scripts/bench [FLAGS] [CACHESIM]\n\nCACHESIM is the path of libCacheSim's cachesim, to time beside it.",
 		Flags: []cli.Flag{
-			&cli.StringFlag{Name: "part", Value: "sweep", Usage: "`P,...` from sweep, policies, study, people, tenfold"},
+			&cli.StringFlag{Name: "part", Value: "sweep", Usage: "`P,...` from sweep, study, people"},
 			&cli.StringFlag{Name: "earlier", Usage: "time the study beside another build of replay at `PATH`"},
-			&cli.IntFlag{Name: "requests", Value: 10_000_000, Usage: "`N` requests in the trace"},
+			&cli.StringFlag{Name: "seed", Value: "1", Usage: "`N` that draws the people"},
 			&cli.StringFlag{Name: "replay", Required: true, Hidden: true},
-			&cli.StringFlag{Name: "write-trace", Usage: "only write the trace to `FILE`"},
 		},
 		Action: run,
 	}
@@ -43,12 +42,9 @@ func main() {
 }
 
 func run(c *cli.Context) (err error) {
-	b := &bench{replay: c.String("replay"), requests: c.Int("requests")}
-	if b.requests < requestsPerObject || c.NArg() > 1 {
-		return errors.New("give flags first, at least 10 requests, and at most one path: see --help")
-	}
-	if path := c.String("write-trace"); path != "" {
-		return writeTrace(path, b.requests)
+	b := &bench{replay: c.String("replay"), seed: c.String("seed")}
+	if c.NArg() > 1 {
+		return errors.New("give flags first, and at most one path: see --help")
 	}
 	if b.peer, err = program(c.Args().First()); err != nil {
 		return err
@@ -64,10 +60,6 @@ func run(c *cli.Context) (err error) {
 		return err
 	}
 	defer os.RemoveAll(b.dir)
-	// The policies are timed in this process, whose memory would then count as every later child's.
-	if at := slices.Index(names, "policies"); at >= 0 {
-		names = append(slices.Delete(names, at, at+1), "policies")
-	}
 	for _, name := range names {
 		if err := parts[name](b); err != nil {
 			return err
@@ -87,28 +79,4 @@ func program(name string) (string, error) {
 		return "", err
 	}
 	return filepath.Abs(path)
-}
-
-const requestsPerObject = 10
-
-func writeTrace(path string, requests int) error {
-	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o644)
-	if err != nil {
-		return err
-	}
-	return errors.Join(zipftrace.Write(file, requests, requests/requestsPerObject), file.Close())
-}
-
-// trace writes a trace once, in another process: a child's peak memory starts from its parent's.
-func (b *bench) trace(requests int) (string, error) {
-	path := filepath.Join(b.dir, strconv.Itoa(requests)+".oracleGeneral.bin")
-	if _, err := os.Stat(path); err == nil {
-		return path, nil
-	}
-	self, err := os.Executable()
-	if err != nil {
-		return "", err
-	}
-	_, err = b.measure(1, self, "--replay", b.replay, "--requests", strconv.Itoa(requests), "--write-trace", path)
-	return path, err
 }

@@ -30,7 +30,7 @@ const (
 
 func pageFigures(sites []*model.Site) []figure {
 	var requests, bytes, sizes, lifetimes []float64
-	var stated, lasting tally
+	var stated, lasting chances
 	for _, site := range sites {
 		page, total := site.Pages[0], 0.0
 		for i := range page {
@@ -60,7 +60,7 @@ func habitFigures(people [][]model.Visit) []figure {
 			day  int64
 		}
 		seen, days := map[hostDay]bool{}, map[int64]bool{}
-		var again tally
+		var again chances
 		for _, v := range visits {
 			again.add(seen[hostDay{uint64(v.Host), v.Day() - 1}])
 			seen[hostDay{uint64(v.Host), v.Day()}], days[v.Day()] = true, true

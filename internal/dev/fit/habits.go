@@ -6,10 +6,10 @@ import (
 	"pocketcache/internal/replay/model"
 )
 
-// A tally counts how often something could have happened, and did.
-type tally struct{ did, could int }
+// chances count how often something could have happened, and did.
+type chances struct{ did, could int }
 
-func (t *tally) add(did bool) bool {
+func (t *chances) add(did bool) bool {
 	t.could++
 	if did {
 		t.did++
@@ -17,16 +17,16 @@ func (t *tally) add(did bool) bool {
 	return did
 }
 
-func (t tally) share() float64 { return ratio(t.did, t.could) }
+func (t chances) share() float64 { return ratio(t.did, t.could) }
 
 // logit adds half a case each way, so that it is finite.
-func (t tally) logit() float64 {
+func (t chances) logit() float64 {
 	return math.Log((float64(t.did) + 0.5) / (float64(t.could-t.did) + 0.5))
 }
 
 // traitsOf measures one person, as the model's choices would be made in turn.
 func traitsOf(visits []model.Visit) (traits [model.TraitCount]float64) {
-	var shares [model.TraitCount]tally
+	var shares [model.TraitCount]chances
 	lastDay, active, today := map[uint64]int{}, map[int64]bool{}, 0
 	for i := range visits {
 		v, host := &visits[i], uint64(visits[i].Host)
@@ -107,7 +107,7 @@ func fitHabits(people, named [][]model.Visit) (h model.Habits) {
 }
 
 func fitPageChoice(h *model.Habits, people [][]model.Visit) {
-	var onArrival, onStay, again tally
+	var onArrival, onStay, again chances
 	for _, visits := range people {
 		seen := map[uint64]bool{}
 		for i, v := range visits {

@@ -16,18 +16,18 @@ import (
 type Summary struct {
 	path   string
 	info   db.Info
-	days   map[string]*tally // by the date where the browser was
-	total  tally
+	days   map[string]*dayCounts // by the date where the browser was
+	total  dayCounts
 	latest db.Record
 }
 
-type tally struct {
+type dayCounts struct {
 	requests, lost int64
 	recorded       time.Duration
 	sites          map[db.ID]bool
 }
 
-func (t *tally) add(site db.ID) {
+func (t *dayCounts) add(site db.ID) {
 	t.requests++
 	if t.sites == nil {
 		t.sites = map[db.ID]bool{}
@@ -44,7 +44,7 @@ func Summarise(path string) (*Summary, error) {
 		return nil, err
 	}
 	defer r.Close()
-	s := &Summary{path: path, info: r.Info(), days: map[string]*tally{}}
+	s := &Summary{path: path, info: r.Info(), days: map[string]*dayCounts{}}
 	offsets := map[*db.Run]int32{}
 	err = r.Each(func(e *db.Entry) error {
 		site := e.TopSite
@@ -78,10 +78,10 @@ func localTime(micros int64, offset int32) time.Time {
 
 const dayLayout = "2006-01-02 Mon"
 
-func (s *Summary) day(t time.Time) *tally {
+func (s *Summary) day(t time.Time) *dayCounts {
 	date := t.Format(dayLayout)
 	if s.days[date] == nil {
-		s.days[date] = &tally{}
+		s.days[date] = &dayCounts{}
 	}
 	return s.days[date]
 }
@@ -148,7 +148,7 @@ func (s *Summary) Write(w io.Writer, running bool) error {
 	}
 	const layout = "%-14s %10s %7s %14s %7s\n"
 	fmt.Fprintf(&text, "\n\n"+layout, "Day", "Requests", "Sites", "Time recorded", "Lost")
-	line := func(name string, t *tally) {
+	line := func(name string, t *dayCounts) {
 		fmt.Fprintf(&text, layout, name, Number(t.requests), Number(int64(len(t.sites))), Span(t.recorded), Number(t.lost))
 	}
 	for _, date := range slices.Sorted(maps.Keys(s.days)) {

@@ -146,45 +146,62 @@ func (o *Observer) newHop(s *session, event *requestEvent) *hop {
 	url := event.Request.URL
 	place := o.hasher.Place(url)
 	h := &hop{Record: db.NewRecord(), began: event.Timestamp, frame: event.FrameID}
-	h.URL, h.Host, h.URLLength = o.hasher.URL(url), place.Host, int64(len(headers.CacheURL(url)))
-	h.Start, h.entryURL = micros(event.WallTime), h.URL
+	h.Start = micros(event.WallTime)
+	h.URL = o.hasher.URL(url)
+	h.Host = place.Host
+	h.URLLength = int64(len(headers.CacheURL(url)))
+	h.Flags = headers.URLFlags(url)
+	h.Method = db.ParseMethod(event.Request.Method)
+	h.Type = resourceTypes[event.Type]
+	h.Caching = event.Request.Headers.caching()
+	h.entryURL = h.URL
 	h.unwanted = o.inPause(h.Start) || !isWeb(url)
 	s.noteEarly(h.URL)
-	h.Method, h.Type, h.Flags = db.ParseMethod(event.Request.Method), resourceTypes[event.Type], headers.URLFlags(url)
-	h.Caching = event.Request.Headers.caching()
+	o.placeHop(s, h, event, place.Site)
+	return h
+}
 
+// placeHop finds the documents under which a request for a URL of this site was made.
+func (o *Observer) placeHop(s *session, h *hop, event *requestEvent, site db.ID) {
+	inPage, isOwnDocument := s.frames != nil, event.DocumentURL == event.Request.URL
 	f := s.frame(event.FrameID, "")
-	if event.FrameID == "" && s.frames != nil && h.Type == db.TypeScript && event.DocumentURL == url {
-		f = s.guessFrame(place.Site) // a shared worker's script
-	}
 	switch {
-	case h.Type == db.TypeDocument && s.frames != nil:
-		o.placeDocument(h, f, place.Site, event.Request.Headers.get("Referer"))
-		return h
-	case h.Type == db.TypePrefetch && event.DocumentURL == url:
+	case inPage && h.Type == db.TypeDocument:
+		o.placeDocument(h, f, site, event.Request.Headers.get("Referer"))
+		return
+	case isOwnDocument && h.Type == db.TypePrefetch:
 		// A page fetched ahead of a visit is keyed as that visit will be.
-		h.lineage = []*document{{site: place.Site}}
+		h.lineage = []*document{{site: site}}
 		for _, doc := range f.lineage() {
 			h.via = append(h.via, doc.site)
 		}
-		return h
-	case event.Initiator.Type == network.InitiatorTypePreflight:
-		h.Type = db.TypePreflight
-	case h.Type == db.TypeOther && strings.HasPrefix(event.Request.Headers.get("Sec-Purpose"), "prefetch") && event.Request.Priority == network.ResourcePriorityVeryLow:
-		h.Type = db.TypePrefetch
-	case h.Type == db.TypeOther && event.Request.Priority == network.ResourcePriorityVeryLow && o.refreshable.has(h.URL):
-		h.Flags |= db.BackgroundRefresh
-	case s.frames != nil && event.FrameID != "" && h.Type != db.TypeOther:
+		return
+	case inPage && isOwnDocument && h.Type == db.TypeScript && event.FrameID == "":
+		f = s.guessFrame(site) // a shared worker's script
+	case inPage && event.FrameID != "" && h.Type != db.TypeOther && event.Initiator.Type != network.InitiatorTypePreflight:
 		// The frame's own word covers a document whose arrival was missed.
-		if site := o.siteOf(event.DocumentURL); site != 0 && f.doc.site == 0 {
-			f.doc = &document{site: site}
+		if stated := o.siteOf(event.DocumentURL); stated != 0 && f.doc.site == 0 {
+			f.doc = &document{site: stated}
 		}
 	}
+	o.refineType(h, event)
 	h.lineage = f.lineage()
-	if s.frames != nil && h.Flags&db.BackgroundRefresh == 0 {
+	if inPage && h.Flags&db.BackgroundRefresh == 0 {
 		h.load = f.doc.loading
 	}
-	return h
+}
+
+// refineType tells apart the requests that the browser makes on its own, and has no type for.
+func (o *Observer) refineType(h *hop, event *requestEvent) {
+	inBackground := h.Type == db.TypeOther && event.Request.Priority == network.ResourcePriorityVeryLow
+	switch {
+	case event.Initiator.Type == network.InitiatorTypePreflight:
+		h.Type = db.TypePreflight
+	case inBackground && strings.HasPrefix(event.Request.Headers.get("Sec-Purpose"), "prefetch"):
+		h.Type = db.TypePrefetch
+	case inBackground && o.refreshable.has(h.URL):
+		h.Flags |= db.BackgroundRefresh
+	}
 }
 
 func (o *Observer) placeDocument(h *hop, f *frame, site db.ID, referrer string) {

@@ -83,27 +83,46 @@ func (o *Observer) prepareMeter(s *session, h *hop) {
 	}
 }
 
-// measure has a hop that has just finished wait for its timing entry, if that can tell more than the events.
+// needsEntry reports whether a finished hop's timing entry can tell more than its events did.
+func (h *hop) needsEntry(r *request) bool {
+	switch {
+	case h.lacksSize():
+		return true
+	case h.ServedBy > db.SourceNetwork: // a cache may report no size at all
+		return !h.hasNoBody() && h.declared == db.Unknown && h.decoded == 0
+	case h.ServedBy == db.SourceNetwork: // with no status from the wire, a 200 may hide a 304
+		return len(r.statuses) == 0 && h.mayBeRevalidated()
+	}
+	return false
+}
+
+// measure has a hop that has just finished wait for its timing entry, if it needs one.
 func (o *Observer) measure(s *session, id network.RequestID, r *request, h *hop) {
-	silent := h.ServedBy > db.SourceNetwork && !h.hasNoBody() && h.declared == db.Unknown && h.decoded == 0
-	unsure := h.ServedBy == db.SourceNetwork && len(r.statuses) == 0 && h.mayBeRevalidated()
-	if !h.lacksSize() && !silent && !unsure || o.leavesOut(h) || h.ServedBy != db.SourceNetwork && o.takeEntry(h) {
+	if !h.needsEntry(r) || o.leavesOut(h) {
 		return
+	}
+	if h.ServedBy != db.SourceNetwork && o.takeEntry(h) {
+		return // an earlier load of the same copy was measured
 	}
 	wait := measurement{id: id, hop: h}
 	switch {
 	case s.kind == kindSharedWorker || s.kind == kindServiceWorker:
-		if h.headersOnly || h.ServedBy == db.SourceNetwork && h.wireTotal == 0 {
-			wait.retries, wait.reread = workerRetries, h.lacksSize() && !s.reportsViolations && h.ServedBy != db.SourceServiceWorker
+		isOwnScript := h.headersOnly || h.ServedBy == db.SourceNetwork && h.wireTotal == 0
+		if isOwnScript {
+			wait.retries = workerRetries
+			wait.reread = h.lacksSize() && !s.reportsViolations && h.ServedBy != db.SourceServiceWorker
 		}
-	case h.headersOnly && s.frames == nil: // its owner has the entry
+	case h.headersOnly && s.frames == nil: // a dedicated worker's script, whose entry its owner has
 		wait.retries = workerRetries
 		s = s.parent
 	}
-	if m := s.meterFor(h.frame); m != nil {
-		h.measuring, m.queued = true, append(m.queued, wait)
-		o.runMeter(m)
+	m := s.meterFor(h.frame)
+	if m == nil {
+		return
 	}
+	h.measuring = true
+	m.queued = append(m.queued, wait)
+	o.runMeter(m)
 }
 
 // meterFor returns nil if the frame is gone.

@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"pocketcache/internal/replay/trace"
-	"pocketcache/internal/replay/trace/timestamp"
+	"pocketcache/internal/timestamp"
 )
 
 func newOracle(t *trace.Trace) (header string, row rowEncoder, err error) {

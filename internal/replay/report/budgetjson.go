@@ -19,7 +19,7 @@ type budgetJSON struct {
 	Budgets    []needJSON   `json:"budgets"`
 	Unlimited  *dailyJSON   `json:"unlimited_per_day"`
 	Default    *defaultJSON `json:"browser_default"`
-	AtSize     *contestJSON `json:"at_size,omitempty"`
+	AtSize     *rankingJSON `json:"at_size,omitempty"`
 	Cautions   []string     `json:"cautions"`
 
 	NoBudget string      `json:"no_budget,omitempty"`
@@ -86,7 +86,7 @@ type defaultJSON struct {
 	PerDay *dailyJSON `json:"per_day"`
 }
 
-type contestJSON struct {
+type rankingJSON struct {
 	Size      int64          `json:"size"`
 	Best      string         `json:"best,omitempty"`
 	RunnerUp  string         `json:"runner_up,omitempty"`
@@ -132,7 +132,7 @@ func BudgetJSON(w io.Writer, s *Study) error {
 		out.Default = &defaultJSON{s.Browser.Policy, s.Browser.DefaultSize, dailyOf(a, a.Daily(a.OwnDefault.Savings))}
 	}
 	if a.Ranking != nil {
-		out.AtSize = contestOf(a)
+		out.AtSize = rankingOf(a)
 	}
 	return newEncoder(w).Encode(out)
 }
@@ -151,9 +151,9 @@ func pagesOf(t budget.PageTimes) *pagesJSON {
 	return &pagesJSON{rounded(t.Median), rounded(t.Slow)}
 }
 
-func contestOf(a *budget.Answer) *contestJSON {
+func rankingOf(a *budget.Answer) *rankingJSON {
 	c := a.Ranking
-	j := &contestJSON{Size: a.Size, Verdict: string(c.Verdict)}
+	j := &rankingJSON{Size: a.Size, Verdict: string(c.Verdict)}
 	if c.Winner != nil {
 		j.Best = c.Winner.Policy.String()
 	}

@@ -48,8 +48,8 @@ func policyLook(n int) look {
 	return look{fmt.Sprint("colour", n%colours), dashPatterns[n%len(dashPatterns)], markers[n%len(markers)]}
 }
 
-// A line is one series of a chart. Its JSON is read by report.js.
-type line struct {
+// A series is one line of a chart. Its JSON is read by report.js.
+type series struct {
 	Name    string        `json:"name"`
 	Values  []float64     `json:"values"`
 	Look    look          `json:"-"`
@@ -65,7 +65,7 @@ type chart struct {
 	Unit    string        `json:"unit"`
 	Labels  []string      `json:"labels"`
 	Offsets []float64     `json:"offsets"` // of each size from the left edge
-	Lines   []line        `json:"lines"`
+	Lines   []series      `json:"lines"`
 	Note    string        `json:"-"`
 	Axes    template.HTML `json:"-"`
 
@@ -148,7 +148,7 @@ func (c *chart) frame() *plot.Plot {
 	return p
 }
 
-func (c *chart) plotters(l *line) (*plotter.Line, *plotter.Scatter) {
+func (c *chart) plotters(l *series) (*plotter.Line, *plotter.Scatter) {
 	curve := &plotter.Line{LineStyle: draw.LineStyle{Color: color.Black, Width: 1.7, Dashes: l.Look.dashes}}
 	points := &plotter.Scatter{GlyphStyle: draw.GlyphStyle{Color: color.Black, Radius: 3, Shape: l.Look.marker}}
 	if l.Look.marker == nil && len(c.sizes) == 1 {

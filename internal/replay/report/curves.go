@@ -77,7 +77,7 @@ func (c *curves) opening() *chart {
 	advice := c.Answer.Advice
 	ch := &chart{
 		ID: "opening", Title: "What each size keeps, with " + advice.Policy.String(), Unit: "%", yLabel: "% of an unlimited cache's", mark: advice.At.Bytes,
-		Lines: []line{{Name: "hits", Look: policyLook(0)}, {Name: "data saved", Look: policyLook(1)}},
+		Lines: []series{{Name: "hits", Look: policyLook(0)}, {Name: "data saved", Look: policyLook(1)}},
 	}
 	switch {
 	case c.Answer.Everyone == 1:
@@ -111,7 +111,7 @@ func (c *curves) chart(ch chart, withOracles bool, value func(policy, place int)
 		ch.sizes = append(ch.sizes, c.Cell(0, place).Capacity())
 	}
 	for i, spec := range c.Policies {
-		l := line{Name: marked(spec), Look: policyLook(i), Hidden: c.hidden[i]}
+		l := series{Name: marked(spec), Look: policyLook(i), Hidden: c.hidden[i]}
 		if spec.Oracle() && !withOracles && i != c.baseline() {
 			continue
 		}
@@ -131,7 +131,7 @@ func inPercent(share float64) float64 { return math.Round(share*1e4) / 100 }
 func (c *curves) ratio(id, title, of string, ratio func(simulation.Savings) float64) *chart {
 	ch := c.chart(chart{ID: id, Title: title, Unit: "%", yLabel: "% of " + of}, true,
 		func(policy, place int) float64 { return ratio(c.Cell(policy, place).Savings) })
-	ch.Lines = append(ch.Lines, line{
+	ch.Lines = append(ch.Lines, series{
 		Name: "unlimited", Look: unlimitedLook, Values: slices.Repeat([]float64{inPercent(ratio(c.Unlimited.Savings))}, len(c.places)),
 	})
 	return ch

@@ -1,37 +1,38 @@
 package simulation_test
 
 import (
-	"bytes"
 	"testing"
 
-	"pocketcache/internal/dev/zipftrace"
+	"pocketcache/internal/replay/httpcache"
+	"pocketcache/internal/replay/model"
 	"pocketcache/internal/replay/simulation"
 	"pocketcache/internal/replay/trace"
 	"pocketcache/policy"
 )
 
-// BenchmarkPolicies is for profiling. Its times include the unlimited cache's run; scripts/bench takes that off.
+// BenchmarkPolicies times a request under Chrome's rules, on one modelled person's fortnight.
 func BenchmarkPolicies(b *testing.B) {
-	var file bytes.Buffer
-	if err := zipftrace.Write(&file, 4_000_000, 1_000_000); err != nil {
-		b.Fatal(err)
-	}
-	input, err := trace.Open(b.Context(), []string{"-"}, trace.Options{Stdin: &file})
+	person, err := (&model.Model{Days: 14, Seed: 1, Sittings: 4, PagesPerSitting: 24}).Trace(0, 1, trace.Options{})
 	if err != nil {
 		b.Fatal(err)
 	}
-	defer input.Close()
-	zipf, err := input.LoadAll(b.Context())
+	population := simulation.NewPopulation(simulation.FromTrace(person), simulation.Config{Browser: httpcache.Chrome, Network: simulation.Mobile4G})
+	var workload *simulation.Workload
+	err = population.Each(b.Context(), simulation.Pass{Visit: func(w *simulation.Workload) error {
+		workload = w
+		return nil
+	}})
 	if err != nil {
 		b.Fatal(err)
 	}
 	for _, spec := range policy.All() {
 		b.Run(spec.Name(), func(b *testing.B) {
-			config := simulation.Config{Policies: []policy.Spec{spec}, Sizes: sizes(b, "1MiB,4MiB,16MiB,64MiB")}
 			for b.Loop() {
-				run(b, zipf, config)
+				if _, err := workload.Run(spec, simulation.Size{Bytes: 8 << 20}); err != nil {
+					b.Fatal(err)
+				}
 			}
-			b.ReportMetric(float64(b.Elapsed())/float64(b.N*zipf.Len()*len(config.Sizes)), "ns/request")
+			b.ReportMetric(float64(b.Elapsed())/float64(b.N*workload.Len()), "ns/request")
 		})
 	}
 }

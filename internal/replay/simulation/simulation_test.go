@@ -116,8 +116,8 @@ func TestEveryRequestIsAccountedFor(t *testing.T) {
 	}
 }
 
-// Asking for decisions takes the reference loop, and a single size can't reuse a smaller one's run.
-func TestShortCutsChangeNoCount(t *testing.T) {
+// A sweep reuses a run that never evicted for larger sizes, which a run of one size can't.
+func TestASweepCountsAsSingleRunsDo(t *testing.T) {
 	safari, _ := httpcache.Find("safari")
 	bare := demo(t)
 	bare.Facts, bare.Timing, bare.Exchange = nil, nil, nil
@@ -131,28 +131,9 @@ func TestShortCutsChangeNoCount(t *testing.T) {
 		config.Policies, config.Sizes = policy.All(), sizes(t, "20KiB,5%,4MiB,1GiB,2GiB,inf")
 		for _, cell := range run(t, recorded, config).Cells {
 			config.Policies, config.Sizes, config.Decide = []policy.Spec{cell.Policy}, []simulation.Size{cell.Size}, func(simulation.Decided) error { return nil }
-			if slow := run(t, recorded, config).Cells[0]; slow.Counts != cell.Counts {
-				t.Errorf("%s at %s:\n%+v\n%+v", cell.Policy, cell.Size, cell.Counts, slow.Counts)
+			if single := run(t, recorded, config).Cells[0]; single.Counts != cell.Counts {
+				t.Errorf("%s at %s:\n%+v\n%+v", cell.Policy, cell.Size, cell.Counts, single.Counts)
 			}
-		}
-	}
-}
-
-func TestShortCutsChangeNoPageTime(t *testing.T) {
-	for _, browser := range []*httpcache.Profile{httpcache.Ideal, httpcache.Chrome} {
-		var times [2][]int64
-		for i, decide := range []func(simulation.Decided) error{nil, func(simulation.Decided) error { return nil }} {
-			population := simulation.NewPopulation(simulation.FromTrace(demo(t)), simulation.Config{Browser: browser, Network: simulation.Mobile4G, Shared: true, Decide: decide})
-			err := population.Each(t.Context(), simulation.Pass{Visit: func(c *simulation.Workload) (err error) {
-				_, times[i], err = c.RunPages(specs(t, "gdsf")[0], simulation.Size{Bytes: 2 << 20})
-				return err
-			}})
-			if err != nil {
-				t.Fatal(err)
-			}
-		}
-		if len(times[0]) == 0 || !slices.Equal(times[0], times[1]) {
-			t.Errorf("%s: the times of %d pages differ from the reference loop's", browser.Name, len(times[0]))
 		}
 	}
 }

@@ -39,7 +39,7 @@ type builder struct {
 	host      column[uint32]
 	urlFlags  column[db.Flags]
 
-	urls, hostNames, userNames intern.Texts
+	urls, hostNames, userNames textIDs
 	siteIDs                    intern.Numbers
 	sites                      uint32
 	names                      *Names
@@ -178,8 +178,8 @@ func (b *builder) newObject(host uint32, flags db.Flags) {
 }
 
 // urlID returns the id of an object named by text. Without a host, the URL's is taken.
-func (b *builder) urlID(url []byte, hash uint32, host []byte) uint32 {
-	id := b.urls.ID(url, hash, b.nextObject())
+func (b *builder) urlID(url, host []byte) uint32 {
+	id := b.urls.id(url, b.nextObject())
 	if id != b.nextObject() {
 		return id
 	}
@@ -189,8 +189,8 @@ func (b *builder) urlID(url []byte, hash uint32, host []byte) uint32 {
 		name = headers.Host("http://" + string(host))
 	}
 	hostID := NoHost
-	if key := []byte(name); name != "" {
-		hostID = b.countHost(b.hostNames.ID(key, intern.Hash(key), b.hosts))
+	if name != "" {
+		hostID = b.countHost(b.hostNames.id([]byte(name), b.hosts))
 	}
 	b.newObject(hostID, headers.URLFlags(text))
 	if b.names != nil {
@@ -209,9 +209,24 @@ func (b *builder) userID(name []byte) uint32 {
 	if len(name) == 0 {
 		name = []byte(defaultUser)
 	}
-	id := b.userNames.ID(name, intern.Hash(name), uint32(len(b.users)))
+	id := b.userNames.id(name, uint32(len(b.users)))
 	if int(id) == len(b.users) {
 		b.users = append(b.users, Printable(string(name)))
 	}
 	return id
+}
+
+// textIDs number texts. The zero value is empty.
+type textIDs map[string]uint32
+
+// id returns the text's id. A new text gets the id next.
+func (ids *textIDs) id(text []byte, next uint32) uint32 {
+	if id, found := (*ids)[string(text)]; found {
+		return id
+	}
+	if *ids == nil {
+		*ids = textIDs{}
+	}
+	(*ids)[string(text)] = next
+	return next
 }

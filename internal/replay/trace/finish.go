@@ -8,14 +8,14 @@ import (
 
 	"pocketcache/db"
 	"pocketcache/internal/replay/trace/intern"
-	"pocketcache/internal/replay/trace/timestamp"
+	"pocketcache/internal/timestamp"
 )
 
 const second = timestamp.Second
 
 // finish sorts the rows, settles their sizes and drops those that can't or shouldn't be replayed.
 func (b *builder) finish(ctx context.Context) (*Trace, error) {
-	b.urls, b.oracleIDs = intern.Texts{}, intern.Numbers{}
+	b.urls, b.oracleIDs = nil, intern.Numbers{}
 	if err := b.settleTimes(); err != nil {
 		return nil, err
 	}

@@ -7,7 +7,6 @@ import (
 
 	"pocketcache/db"
 	"pocketcache/internal/replay/trace/har"
-	"pocketcache/internal/replay/trace/intern"
 	"pocketcache/internal/replay/trace/textlog"
 )
 
@@ -54,7 +53,4 @@ func (l *loader) readEntries(ctx context.Context, r io.Reader, read func(io.Read
 	return err
 }
 
-func (b *builder) textID(url string) uint32 {
-	key := []byte(url)
-	return b.urlID(key, intern.Hash(key), nil)
-}
+func (b *builder) textID(url string) uint32 { return b.urlID([]byte(url), nil) }

@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"pocketcache/internal/replay/trace/textlog"
-	"pocketcache/internal/replay/trace/timestamp"
+	"pocketcache/internal/timestamp"
 )
 
 // The formats, as --format and [File] name them.

@@ -9,7 +9,6 @@ import (
 	"sync/atomic"
 
 	"pocketcache/internal/bulk"
-	"pocketcache/internal/replay/trace/intern"
 	"pocketcache/internal/replay/trace/stream"
 	"pocketcache/internal/replay/trace/textlog"
 )
@@ -54,7 +53,6 @@ type textRecord struct {
 	textlog.Row
 	verdict textlog.Verdict
 	unended bool // no line end follows
-	hash    uint32
 	line    int
 	place   int // in the block's ends
 }
@@ -160,7 +158,7 @@ func (t *textReader) parse(block *textBlock) {
 				block.records, block.err = block.records[:len(block.records)-1], lineError{line, block.err}
 				return
 			}
-			record.hash, record.line, record.unended = intern.Hash(record.Object), line, raw[len(raw)-1] != '\n'
+			record.line, record.unended = line, raw[len(raw)-1] != '\n'
 			record.place = place
 			if record.verdict == textlog.Header {
 				return
@@ -249,7 +247,7 @@ func (t *textReader) add(r *textRecord) error {
 		t.oddClients, t.oddClient = t.oddClients+1, string(r.User)
 	}
 	next := t.b.nextObject()
-	object := t.b.urlID(r.Object, r.hash, r.Host)
+	object := t.b.urlID(r.Object, r.Host)
 	t.rows, t.repeats = t.rows+1, t.repeats || object != next
 	return t.b.add(&row{
 		time: r.Time, size: r.Size, fullSize: r.FullSize, offset: r.UTCOffset, line: r.line,

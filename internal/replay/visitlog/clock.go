@@ -6,7 +6,7 @@ import (
 	"strings"
 	"time"
 
-	"pocketcache/internal/replay/trace/timestamp"
+	"pocketcache/internal/timestamp"
 )
 
 // A clock is one way to write a time as a number.

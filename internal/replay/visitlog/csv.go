@@ -9,7 +9,7 @@ import (
 
 	"pocketcache/internal/replay/trace/stream"
 	"pocketcache/internal/replay/trace/textlog"
-	"pocketcache/internal/replay/trace/timestamp"
+	"pocketcache/internal/timestamp"
 )
 
 // titleLines is how far down the header may lie.

@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"pocketcache/internal/replay/trace/textlog"
-	"pocketcache/internal/replay/trace/timestamp"
+	"pocketcache/internal/timestamp"
 )
 
 // Every history is read as rows of named cells, so that a browser's database and its export mean the same.

@@ -15,7 +15,7 @@ import (
 	"pocketcache/internal/replay/trace"
 	"pocketcache/internal/replay/trace/har"
 	"pocketcache/internal/replay/trace/stream"
-	"pocketcache/internal/replay/trace/timestamp"
+	"pocketcache/internal/timestamp"
 	"pocketcache/internal/sqlitefile"
 )
 

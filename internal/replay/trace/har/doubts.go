@@ -8,7 +8,7 @@ import (
 
 	"pocketcache/db"
 	"pocketcache/internal/headers"
-	"pocketcache/internal/replay/trace/timestamp"
+	"pocketcache/internal/timestamp"
 )
 
 // setClock moves all times if the writer's clock disagrees with nearly every server's, as when local time is marked as UTC.

@@ -9,7 +9,7 @@ import (
 	"pocketcache/db"
 	"pocketcache/internal/headers"
 	"pocketcache/internal/replay/trace/textlog"
-	"pocketcache/internal/replay/trace/timestamp"
+	"pocketcache/internal/timestamp"
 )
 
 // A summary is an entry without its response headers, waiting for what only the whole file can tell.

@@ -1,70 +1,68 @@
-// Package intern numbers keys. Its tables hold no pointers, so millions of
-// keys cost the garbage collector nothing, and a lookup is one probe on average.
+// Package intern numbers 64-bit keys. On a sweep of an oracleGeneral trace, a Go map takes a quarter longer in all.
 package intern
 
 import (
-	"bytes"
-	"hash/maphash"
+	"math/bits"
+	"math/rand/v2"
 
 	"pocketcache/internal/bulk"
 )
 
 const initialSlots = 128
 
-// The seeds keep a crafted file from colliding. They decide where a key lies, never its id.
-var textSeed = maphash.MakeSeed()
+// numberSeed keeps a crafted file from colliding. It decides where a key lies, never its id.
+var numberSeed = rand.Uint64()
 
-// Hash returns the hash that [Texts.ID] wants, so that other goroutines can work it out.
-func Hash(key []byte) uint32 { return uint32(maphash.Bytes(textSeed, key)) }
-
-// Texts numbers byte strings. The zero value is empty.
-type Texts struct {
-	slots []textSlot
-	keys  []textKey
-	text  []byte
+// Numbers numbers 64-bit keys. The zero value is empty.
+type Numbers struct {
+	slots []numberSlot // their number is a power of two
+	used  int
 }
 
-type textSlot struct{ hash, key uint32 } // key is an index plus one, 0 in a free slot
+// A numberSlot has its key in halves, which keeps it to 12 bytes.
+type numberSlot struct{ high, low, idPlusOne uint32 }
 
-type textKey struct {
-	start      int
-	length, id uint32
-}
+func (s *numberSlot) key() uint64 { return uint64(s.high)<<32 | uint64(s.low) }
 
-// ID returns the key's id. A new key is copied, and gets the id next.
-func (t *Texts) ID(key []byte, hash, next uint32) uint32 {
-	if 2*len(t.keys) >= len(t.slots) {
-		t.grow()
-	}
-	mask := uint32(len(t.slots) - 1)
-	for i := hash & mask; ; i = (i + 1) & mask {
-		switch slot := &t.slots[i]; {
-		case slot.key == 0:
-			t.keys = bulk.Append(t.keys, textKey{len(t.text), uint32(len(key)), next})
-			t.text = append(bulk.Grow(t.text, len(key)), key...)
-			*slot = textSlot{hash, uint32(len(t.keys))}
-			return next
-		case slot.hash == hash:
-			if k := t.keys[slot.key-1]; bytes.Equal(t.text[k.start:][:k.length], key) {
-				return k.id
-			}
+// Keys that differ only in their last bits lie side by side, so that serial numbers stay in the processor's cache.
+// A search steps over such a run.
+const runBits, searchStep = 6, 1<<6 + 1
+
+// find returns the key's slot, or else a free one.
+func (n *Numbers) find(key uint64) *numberSlot {
+	const golden = 0x9e3779b97f4a7c15
+	high, low := bits.Mul64(key>>runBits^numberSeed, golden)
+	for i := (high^low)*golden>>32 + key%(1<<runBits); ; i += searchStep {
+		if slot := &n.slots[i&uint64(len(n.slots)-1)]; slot.idPlusOne == 0 || slot.key() == key {
+			return slot
 		}
 	}
 }
 
-func (t *Texts) grow() {
-	old := t.slots
-	n := max(initialSlots, 2*len(old))
-	t.slots = bulk.Make[textSlot](n, n)
-	mask := uint32(len(t.slots) - 1)
+// ID returns the key's id. A new key gets the id next.
+func (n *Numbers) ID(key uint64, next uint32) uint32 {
+	if 2*n.used >= len(n.slots) {
+		n.grow()
+	}
+	slot := n.find(key)
+	if slot.idPlusOne == 0 {
+		*slot = numberSlot{uint32(key >> 32), uint32(key), next + 1}
+		n.used++
+	}
+	return slot.idPlusOne - 1
+}
+
+func (n *Numbers) grow() {
+	const smallSlots = 1 << 20 // below this, growing in fewer steps matters more than the room wasted
+	old := n.slots
+	size := 2 * len(old)
+	if len(old) < smallSlots {
+		size = max(initialSlots, 4*len(old))
+	}
+	n.slots = bulk.Make[numberSlot](size, size)
 	for _, slot := range old {
-		if slot.key == 0 {
-			continue
+		if slot.idPlusOne != 0 {
+			*n.find(slot.key()) = slot
 		}
-		i := slot.hash & mask
-		for t.slots[i].key != 0 {
-			i = (i + 1) & mask
-		}
-		t.slots[i] = slot
 	}
 }

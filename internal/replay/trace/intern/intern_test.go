@@ -2,13 +2,11 @@ package intern
 
 import (
 	"math/rand/v2"
-	"strconv"
 	"testing"
 )
 
-func TestTablesAgreeWithAMap(t *testing.T) {
+func TestNumbersAgreeWithAMap(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
-	var texts Texts
 	var numbers Numbers
 	ids := map[uint64]uint32{}
 	for range 20_000 {
@@ -17,9 +15,7 @@ func TestTablesAgreeWithAMap(t *testing.T) {
 		if !known {
 			want, ids[key] = next, next
 		}
-		text := strconv.AppendUint(nil, key, 10)
-		// Hashing only part of the text makes equal hashes, which have to be told apart.
-		if texts.ID(text, Hash(text[1:]), next) != want || numbers.ID(key, next) != want {
+		if numbers.ID(key, next) != want {
 			t.Fatalf("key %d did not get id %d", key, want)
 		}
 	}

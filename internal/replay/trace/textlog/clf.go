@@ -4,7 +4,7 @@ import (
 	"bytes"
 
 	"pocketcache/db"
-	"pocketcache/internal/replay/trace/timestamp"
+	"pocketcache/internal/timestamp"
 )
 
 // CLF returns the Common Log Format, with or without the virtual host before it

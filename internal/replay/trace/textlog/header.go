@@ -8,7 +8,7 @@ import (
 	"strings"
 	"sync"
 
-	"pocketcache/internal/replay/trace/timestamp"
+	"pocketcache/internal/timestamp"
 )
 
 const (

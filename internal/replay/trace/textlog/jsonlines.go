@@ -10,7 +10,7 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 
 	"pocketcache/internal/replay/trace/stream"
-	"pocketcache/internal/replay/trace/timestamp"
+	"pocketcache/internal/timestamp"
 )
 
 // ErrNoJSONLines means that no line of the text ends in a JSON object.

@@ -13,7 +13,7 @@ import (
 
 	"pocketcache/db"
 	"pocketcache/internal/bytesize"
-	"pocketcache/internal/replay/trace/timestamp"
+	"pocketcache/internal/timestamp"
 )
 
 // isBlank knows the ways in which programs write "no value".

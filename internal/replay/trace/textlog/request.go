@@ -6,7 +6,7 @@ import (
 	"fmt"
 
 	"pocketcache/db"
-	"pocketcache/internal/replay/trace/timestamp"
+	"pocketcache/internal/timestamp"
 )
 
 const (

@@ -1,0 +1,106 @@
+package main
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"maps"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+)
+
+// keyedByData are the JSON objects whose keys come from the input.
+var keyedByData = []string{"skipped", "first_skipped", "not_counted", "used", "served_by"}
+
+// addFields adds the path of every field in a JSON value, at every depth.
+func addFields(fields map[string]bool, path string, value json.RawMessage) {
+	var list []json.RawMessage
+	if json.Unmarshal(value, &list) == nil {
+		for _, item := range list {
+			addFields(fields, path+"[]", item)
+		}
+	}
+	var object map[string]json.RawMessage
+	if json.Unmarshal(value, &object) != nil {
+		return
+	}
+	for name, field := range object {
+		fields[path+"."+name] = true
+		if !slices.Contains(keyedByData, name) {
+			addFields(fields, path+"."+name, field)
+		}
+	}
+}
+
+// outputFields runs commands that between them print every field.
+func outputFields(s shell) map[string]bool {
+	s.study(6, 3)
+	s.write("t.csv", "time,url,size,colour\n1700000000,/a,100,red\n1700000001,/b,many,red\n1700000002,/a,100,red\n")
+	har, err := filepath.Abs("testdata/cases/hits-left-out.har")
+	if err != nil {
+		s.Fatal(err)
+	}
+	fields := map[string]bool{}
+	for _, args := range [][]string{
+		{"run", "t.csv", "--per-user"},
+		{"inspect", "t.csv"},
+		{"inspect", "study"},
+		{"policies"},
+		{"budget", "t.csv"},
+		{"budget", har, "--names"},
+		{"budget", strings.Replace(har, "hits-left-out", "never-cached", 1)},
+		{"budget", "study", "--size", "4MiB", "-p", "lru,gdsf,chrome"},
+		{"model", "--people", "2", "--days", "2", "-p", "chrome"},
+	} {
+		addFields(fields, strings.Replace(args[0], "model", "budget", 1), decode[json.RawMessage](s, args...))
+	}
+	s.run("run", "t.csv", "-p", "lru", "-s", "1KiB", "--decisions", "d.csv")
+	for name, table := range map[string]string{
+		"run":       s.run("run", "t.csv", "-o", "csv"),
+		"per-user":  s.run("run", "t.csv", "-o", "csv", "--per-user"),
+		"decisions": s.read("d.csv"),
+		"convert":   s.run("convert", "study", "--to", "csv"),
+	} {
+		header, _, _ := strings.Cut(table, "\n")
+		for place, column := range strings.Split(header, ",") {
+			fields[fmt.Sprintf("%s.csv:%02d:%s", name, place+1, column)] = true
+		}
+	}
+	return fields
+}
+
+// Scripts rely on every line of testdata/fields.txt. Add to it, and never take one out.
+func TestEveryFieldNameStays(t *testing.T) {
+	text, err := os.ReadFile("testdata/fields.txt")
+	if err != nil {
+		t.Fatal(err)
+	}
+	fields := outputFields(newShell(t))
+	for promised := range strings.FieldsSeq(string(text)) {
+		if !fields[promised] {
+			t.Errorf("gone: %s", promised)
+		}
+		delete(fields, promised)
+	}
+	for _, field := range slices.Sorted(maps.Keys(fields)) {
+		t.Errorf("not listed: %s", field)
+	}
+
+	// A field that the commands above never print would be pinned by nothing.
+	sources, _ := filepath.Glob("../../internal/replay/report/*.go")
+	for _, path := range sources {
+		source, err := os.ReadFile(path)
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, tag := range regexp.MustCompile(`json:"(\w+)`).FindAllSubmatch(source, -1) {
+			if !bytes.Contains(text, fmt.Appendf(nil, ".%s\n", tag[1])) {
+				t.Errorf("%s: no command of this test prints %s", path, tag[1])
+			}
+		}
+	}
+}

@@ -1,0 +1,119 @@
+package commands
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/urfave/cli/v2"
+
+	"pocketcache/internal/bytesize"
+	"pocketcache/internal/command"
+	"pocketcache/internal/replay/device"
+	"pocketcache/internal/replay/experiment"
+	"pocketcache/internal/replay/httpcache"
+	"pocketcache/internal/replay/simulation"
+)
+
+const (
+	browserCategory = "Browser:"
+	phoneCategory   = "Phone:"
+)
+
+// cacheFlags say which caches there are, and under whose rules.
+func cacheFlags() []cli.Flag {
+	return []cli.Flag{
+		&cli.BoolFlag{Name: "shared", Usage: "give all users one cache, as in a proxy", DisableDefaultText: true},
+		&cli.StringFlag{Name: "tz", Usage: "begin days in `ZONE`, such as Asia/Tokyo or +09:00", DefaultText: "the trace's, or UTC"},
+		&cli.StringFlag{Name: "browser", Category: browserCategory,
+			Usage: "HTTP rules of `PROFILE`: " + strings.Join(httpcache.Names(), ", "), DefaultText: "chrome if the trace has headers"},
+		&cli.StringFlag{Name: "memory-hits", Category: browserCategory,
+			Usage: "`skip|replay` what the renderer's memory cache answered", DefaultText: "replay under ideal, else skip"},
+		&cli.StringFlag{Name: "worker-hits", Category: browserCategory, Value: "skip", Usage: "`skip|replay` what a service worker answered"},
+		&cli.StringFlag{Name: "certificate-size", Category: browserCategory, Value: fmt.Sprint(httpcache.DefaultCertificateBytes),
+			Usage: "`SIZE` of the certificates kept with an HTTPS entry"},
+	}
+}
+
+// comparisonFlags are those of every command that compares policies.
+func comparisonFlags(defaultPolicies string) []cli.Flag {
+	return append(cacheFlags(),
+		&cli.StringSliceFlag{Name: "policy", Aliases: []string{"p"},
+			Usage: "`P,...` from 'replay policies', or all", DefaultText: defaultPolicies + " and the browser's own"},
+		&cli.StringFlag{Name: "warmup", Usage: "don't count each cache's first `AMOUNT`: 1000 requests, 10%, 2d"},
+		&cli.Uint64Flag{Name: "seed", Value: 1, Usage: "`N` for all that is random"},
+		&cli.StringFlag{Name: "html", Usage: "also write a self-contained report to `FILE`"},
+		&cli.StringFlag{Name: "device", Category: phoneCategory, Usage: "defaults of `PRESET`: " + device.Names()},
+		&cli.BoolFlag{Name: "count-metadata", Category: phoneCategory, DisableDefaultText: true,
+			Usage: "charge each policy's bookkeeping to the cache"},
+		&cli.StringFlag{Name: "killed-after", Category: phoneCategory, Usage: "empty the cache after this idle `TIME`, such as 30m"},
+		&cli.StringFlag{Name: "network", Category: phoneCategory,
+			Usage: "waiting on `NET`: 3g, 4g, wifi, recorded", DefaultText: "recorded if the trace has timings, else 4g"},
+	)
+}
+
+// A flagReader parses flags, and keeps the first mistake.
+type flagReader struct {
+	c   *cli.Context
+	err error
+}
+
+// read parses a flag into a field, unless its text is empty and the user did not give it.
+func read[T any](f *flagReader, name, text string, field *T, parse func(string) (T, error)) {
+	if f.err != nil || text == "" && !f.c.IsSet(name) {
+		return
+	}
+	var err error
+	if *field, err = parse(text); err != nil {
+		f.err = command.Usage(fmt.Errorf("--%s: %w", name, err))
+	}
+}
+
+func (f *flagReader) list(name string) string { return strings.Join(f.c.StringSlice(name), ",") }
+
+// readComparison reads comparisonFlags, or the part of them that the command has.
+func readComparison(f *flagReader) *experiment.Request {
+	c, r := f.c, &experiment.Request{ForHTML: f.c.String("html") != ""}
+	read(f, "device", c.String("device"), &r.Device, device.Find)
+	r.Shared, r.KilledAfter, r.PolicyOptions.Seed = c.Bool("shared"), r.Device.KilledAfter, c.Uint64("seed")
+	r.PolicyOptions.CountMetadata = r.Device.CountMetadata
+	if c.IsSet("count-metadata") {
+		r.PolicyOptions.CountMetadata = c.Bool("count-metadata")
+	}
+	read(f, "policy", f.list("policy"), &r.Policies, experiment.ParsePolicies)
+	read(f, "browser", c.String("browser"), &r.Browser, httpcache.Find)
+	read(f, "tz", c.String("tz"), &r.Zone, parseZone)
+	read(f, "warmup", c.String("warmup"), &r.Warmup, simulation.ParseWarmup)
+	read(f, "killed-after", c.String("killed-after"), &r.KilledAfter, simulation.ParseDuration)
+	read(f, "network", cmp.Or(c.String("network"), r.Device.Network), &r.Network, simulation.FindNetwork)
+	read(f, "certificate-size", c.String("certificate-size"), &r.BrowserOptions.CertificateBytes, bytesize.Parse)
+	read(f, "worker-hits", c.String("worker-hits"), &r.BrowserOptions.ReplayWorkerHits, parseReplay)
+	if c.IsSet("memory-hits") {
+		r.MemoryHits = new(bool)
+		read(f, "memory-hits", c.String("memory-hits"), r.MemoryHits, parseReplay)
+	}
+	return r
+}
+
+func parseReplay(text string) (bool, error) {
+	if text != "skip" && text != "replay" {
+		return false, fmt.Errorf("choose skip or replay, not %q", text)
+	}
+	return text == "replay", nil
+}
+
+func parseZone(name string) (*time.Location, error) {
+	for _, layout := range []string{"-07:00", "-0700", "-07"} {
+		if t, err := time.Parse(layout, name); err == nil {
+			_, offset := t.Zone()
+			return time.FixedZone(name, offset), nil
+		}
+	}
+	zone, err := time.LoadLocation(name)
+	if err != nil {
+		return nil, errors.New("unknown time zone: write a name such as Asia/Tokyo or UTC, or an offset such as +09:00")
+	}
+	return zone, nil
+}

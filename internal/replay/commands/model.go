@@ -1,0 +1,126 @@
+package commands
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/urfave/cli/v2"
+
+	"pocketcache/internal/command"
+	"pocketcache/internal/replay/experiment"
+	"pocketcache/internal/replay/model"
+	"pocketcache/internal/replay/simulation"
+)
+
+const modelCategory = "Model:"
+
+func modelCommand() *cli.Command {
+	return &cli.Command{
+		Name:      "model",
+		Usage:     "find a budget without a study, from modelled weeks of browsing",
+		ArgsUsage: " ",
+		Description: `Joins pages to visits, and gives the answer of 'replay budget'. What you leave
+out is built in. Pages of fewer than ten sites, with no visits, are taken for
+your own app, and people use nothing else.
+
+Examples:
+  replay model
+  replay model --pages app.har --sittings 4 --release-every 7d --browser webview
+  replay model --visits ~/.config/chromium/Default/History --html report.html
+  replay model --people 100 --save study`,
+		Flags: slices.Concat(budgetFlags(), peopleFlags(model.DefaultPeople, model.DefaultDays), []cli.Flag{
+			&cli.StringSliceFlag{Name: "pages", Category: modelCategory, Usage: "take pages from `TRACE`, a HAR file or a recording; may be repeated"},
+			&cli.StringFlag{Name: "visits", Category: modelCategory,
+				Usage: "take visits from `FILE`: a CSV of user, time and url or host, a recording, or a browser's history"},
+			&cli.Float64Flag{Name: "sittings", Category: modelCategory, Usage: "`N` sittings a day", DefaultText: "3 for an app, else each person's own"},
+			&cli.IntFlag{Name: "pages-per-sitting", Category: modelCategory, Usage: "`N` pages a sitting", DefaultText: "5 for an app, else each person's own"},
+			&cli.StringFlag{Name: "release-every", Category: modelCategory, Usage: "a site's scripts and style sheets get new URLs every `TIME`, such as 7d"},
+			&cli.StringFlag{Name: "date-order", Category: modelCategory, Usage: "`ORDER` of a CSV date like 01/02/2025: dmy or mdy"},
+			threadsFlag(),
+		}),
+		Action: runModel,
+	}
+}
+
+// peopleFlags are those of model and demo.
+func peopleFlags(people, days int) []cli.Flag {
+	return []cli.Flag{
+		&cli.IntFlag{Name: "people", Category: modelCategory, Value: people, Usage: "model `N` people"},
+		&cli.IntFlag{Name: "days", Category: modelCategory, Value: days, Usage: "who browse for `N` days"},
+		&cli.StringFlag{Name: "save", Category: modelCategory, Usage: "write their recordings to `DIR`, and replay nothing"},
+	}
+}
+
+func readPeople(c *cli.Context) (*model.Model, error) {
+	m := &model.Model{People: c.Int("people"), Days: c.Int("days"), Seed: c.Uint64("seed")}
+	if m.People < 1 || m.People > model.MostPeople || m.Days < 1 || m.Days > model.MostDays {
+		return nil, command.Usage(fmt.Errorf("--people must be from 1 to %d, and --days from 1 to %d; a few dozen people are enough for a budget",
+			model.MostPeople, model.MostDays))
+	}
+	return m, nil
+}
+
+func runModel(c *cli.Context) error {
+	e := newBudget(c)
+	m, err := readPeople(c)
+	if err != nil {
+		return err
+	}
+	m.Sittings, m.PagesPerSitting = c.Float64("sittings"), c.Int("pages-per-sitting")
+	read(&e.flagReader, "release-every", c.String("release-every"), &m.ReleaseEvery, parseRelease)
+	const mostSittings, mostPages = 40, 1000
+	switch {
+	case e.err != nil:
+		return e.err
+	case c.Args().Present():
+		return command.Usage(errors.New("'replay model' takes its files by flag: --pages TRACE, or --visits FILE"))
+	case c.IsSet("sittings") && !(m.Sittings > 0 && m.Sittings <= mostSittings), c.IsSet("pages-per-sitting") && (m.PagesPerSitting < 1 || m.PagesPerSitting > mostPages):
+		return command.Usage(fmt.Errorf("--sittings must be above 0 and at most %d, and --pages-per-sitting from 1 to %d", mostSittings, mostPages))
+	case c.IsSet("visits") && (c.IsSet("sittings") || c.IsSet("pages-per-sitting")):
+		return command.Usage(errors.New("--visits has its own sittings: leave out --sittings and --pages-per-sitting"))
+	}
+	if c.IsSet("visits") && !c.IsSet("people") {
+		m.People = model.MostPeople
+	}
+	if c.IsSet("visits") && !c.IsSet("days") {
+		m.Days = model.BusiestDays
+	}
+	if e.inputs, err = experiment.LoadModel(c.Context, m, c.StringSlice("pages"), c.String("visits"), e.options); err != nil {
+		return err
+	}
+	return e.onModel(m)
+}
+
+func parseRelease(text string) (time.Duration, error) {
+	every, err := simulation.ParseDuration(text)
+	if err == nil && every < time.Minute {
+		err = errors.New("give a minute or more")
+	}
+	return every, err
+}
+
+// onModel runs the job on a model's people, or saves them.
+func (e *job) onModel(m *model.Model) error {
+	dir := e.c.String("save")
+	if dir == "" {
+		e.request.Model = m
+		return e.on(func() (*simulation.Source, func(), error) {
+			source, err := experiment.ModelSource(e.c.Context, m, e.request.Shared)
+			return source, func() {}, err
+		})
+	}
+	for _, flag := range outputFlags {
+		if e.c.IsSet(flag) {
+			return command.Usage(fmt.Errorf("--save replays nothing, so it can't go with --%s: give that to 'replay run DIR' afterwards", flag))
+		}
+	}
+	if err := m.Save(e.c.Context, dir, e.request.Threads); err != nil {
+		return err
+	}
+	fmt.Fprintf(os.Stderr, "Wrote %d synthetic recordings to %s. They are modelled:\n%s\n", m.People, dir, strings.Join(m.Assumptions(), "\n"))
+	return nil
+}

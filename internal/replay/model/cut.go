@@ -1,0 +1,179 @@
+package model
+
+import (
+	"errors"
+	"slices"
+
+	"pocketcache/db"
+	"pocketcache/internal/replay/pageload"
+	"pocketcache/internal/replay/trace"
+)
+
+// CutPages finds the pages of a trace that was read with its names.
+func CutPages(t *trace.Trace) (*Pages, error) {
+	if t.Exchange == nil {
+		return nil, errors.New("it has no response headers, which pages need: give a HAR file, or a recording such as 'capture record --tour' makes")
+	}
+	c := cutter{Trace: t, full: fullResponses(t), bySite: map[uint32]*siteLoads{}, sitesOf: map[use]int{}}
+	for _, rows := range t.RowsByUser() {
+		for _, load := range pageload.Cut(t, rows) {
+			c.add(rows, load)
+		}
+	}
+	if len(c.sites) == 0 {
+		return nil, errors.New("it holds no page, that is, no tab's document that loaded: begin saving before the page loads, then reload it")
+	}
+	return c.finish(), nil
+}
+
+// fullResponses gives each object its first row that the server answered in full, or else its first.
+func fullResponses(t *trace.Trace) []int32 {
+	rows := slices.Repeat([]int32{-1}, len(t.ObjectSize))
+	isFull := func(row int32) bool {
+		facts := t.FactsOf(int(row))
+		return facts.ServedBy <= db.SourceNetwork && facts.Status != 304
+	}
+	for row, object := range t.Object {
+		if rows[object] < 0 || !isFull(rows[object]) && isFull(int32(row)) {
+			rows[object] = int32(row)
+		}
+	}
+	return rows
+}
+
+type cutter struct {
+	*trace.Trace
+	full     []int32
+	sites    []*siteLoads
+	bySite   map[uint32]*siteLoads
+	sitesOf  map[use]int
+	requests int
+}
+
+// A use is of an object, or else of a host.
+type use struct{ object, host db.ID }
+
+type siteLoads struct {
+	documents []uint32                // objects, in order of their first load
+	loads     map[uint32][][]Resource // by document
+	uses      map[use]bool
+	site      id
+}
+
+func recordedID(n uint32) db.ID { return db.ID(id(recordedRoot).child(uint64(n))) }
+
+func (c *cutter) add(rows, load []int32) {
+	first := int(rows[load[0]])
+	top, document := c.Exchange[first].TopSite, c.Object[first]
+	s := c.bySite[top]
+	if s == nil {
+		s = &siteLoads{loads: map[uint32][][]Resource{}, uses: map[use]bool{}, site: id(recordedID(top))}
+		c.bySite[top], c.sites = s, append(c.sites, s)
+	}
+	depths := map[int32]int{}
+	steps := pageload.Chain(nil, c.Trace, rows, load)
+	for _, step := range steps[1:] {
+		depths[step.Place] = depths[steps[step.Parent].Place] + 1
+	}
+	var page []Resource
+	loaded := map[uint32]bool{}
+	for n, place := range load {
+		row := int(rows[place])
+		source := c.FactsOf(row).ServedBy
+		repeated := loaded[c.Object[row]] && source == db.SourceMemoryCache
+		if repeated || source == db.SourceServiceWorker && n > 0 || c.Exchange[row].Flags&db.BackgroundRefresh != 0 {
+			continue // it would not reach any HTTP cache
+		}
+		loaded[c.Object[row]] = true
+		r := c.resource(row, c.Time[first])
+		r.Depth = depths[place]
+		if n > 0 && r.Depth == 0 {
+			r.Depth = -1
+		}
+		for _, u := range []use{{object: r.URL}, {host: r.Host}} {
+			if !s.uses[u] {
+				s.uses[u] = true
+				c.sitesOf[u]++
+			}
+		}
+		page = append(page, r)
+	}
+	if s.loads[document] == nil {
+		s.documents = append(s.documents, document)
+	}
+	s.loads[document], c.requests = append(s.loads[document], page), c.requests+len(load)
+}
+
+func (c *cutter) resource(row int, began int64) Resource {
+	object, asked, answer := c.Object[row], c.Exchange[row].Context, row
+	if facts := c.FactsOf(row); facts.ServedBy > db.SourceNetwork || facts.Status == 304 {
+		answer = int(c.full[object])
+	}
+	r := Resource{Record: c.RecordOf(answer), Recorded: c.Time[answer] / second}
+	if r.ServedBy >= db.SourceDiskCache && r.Date != db.Unknown {
+		r.Recorded = r.Date // a new copy would be dated now
+	}
+	if r.Status == 304 || r.Status == db.Unknown {
+		r.Status = 200
+	}
+	r.URL, r.Host = recordedID(object), recordedID(c.HostOf(row))
+	r.TopSite, r.FrameSite = recordedID(asked.TopSite), recordedID(asked.FrameSite)
+	r.Start, r.ServedBy, r.Type, r.Method = c.Time[row]-began, db.SourceNetwork, asked.Type, c.FactsOf(row).Method
+	r.Flags = asked.Flags &^ (db.Reload | db.HistoryNavigation | db.CrossSiteStart | db.CertificateError)
+	if asked.Flags&db.Reload != 0 || asked.Flags&db.MainFrameDocument != 0 { // how it was loaded that time
+		r.RequestMaxAge, r.Directives = db.Unknown, r.Directives&^(db.RequestNoCache|db.RequestPragmaNoCache)
+	}
+	return r
+}
+
+func (c *cutter) finish() *Pages {
+	p := &Pages{Requests: c.requests, LeftOut: c.Len() - c.requests, byURL: map[string]pagePlace{}, byName: map[string]*Site{}}
+	for _, s := range c.sites {
+		site, pagesOf := &Site{site: s.site}, map[db.ID]int{}
+		for n, document := range s.documents {
+			page := fullest(s.loads[document])
+			for url := range urlsOf(page) {
+				pagesOf[url]++
+			}
+			site.Pages = append(site.Pages, page)
+			p.name(c.Trace, document, pagePlace{site, n})
+		}
+		for _, page := range site.Pages {
+			for i := range page {
+				r := &page[i]
+				r.ThirdParty = r.Host != page[0].Host && c.sitesOf[use{host: r.Host}] > 1
+				r.Common, r.Shared = r.ThirdParty && c.sitesOf[use{object: r.URL}] > 1, pagesOf[r.URL] > 1
+				r.OneOff = r.OneOff && !r.Common && !r.Shared && i > 0
+			}
+		}
+		p.Sites = append(p.Sites, site)
+	}
+	return p
+}
+
+func urlsOf(page []Resource) map[db.ID]bool {
+	urls := make(map[db.ID]bool, len(page))
+	for i := range page {
+		urls[page[i].URL] = true
+	}
+	return urls
+}
+
+// fullest returns the longest of a page's loads, with its one-off URLs marked. Those are the URLs with a
+// query that no other load has, or with a single load, those of fetches and of what can't be reused.
+func fullest(loads [][]Resource) []Resource {
+	page := slices.MaxFunc(loads, func(a, b []Resource) int { return len(a) - len(b) })
+	loadsOf := map[db.ID]int{}
+	for _, load := range loads {
+		for url := range urlsOf(load) {
+			loadsOf[url]++
+		}
+	}
+	for i := range page {
+		r := &page[i]
+		isData := SortOf(r.Type) == SortOther
+		useless := r.Storage() == NoStore || r.Storage() == Stale && r.Validator == 0
+		r.OneOff = r.Flags&db.HasQuery != 0 && loadsOf[r.URL] == 1 && (len(loads) > 1 || isData || useless)
+	}
+	return page
+}
