@@ -168,7 +168,8 @@ func (c *Cache) makeRoom(cost int64) {
 		held := c.held
 		switch s := c.policy.Victim(); {
 		case uint(s) < uint(len(c.table.Entries)) && c.entry(s).Held:
-			c.evict(s)
+			c.policy.Remove(s)
+			c.release(s, true)
 		case s != None:
 			panic(fmt.Errorf("it chose slot %d as its victim, which holds no object: Victim may name only what Insert was given and Remove was not", s))
 		case c.held == held: // else it has evicted a batch of its own

@@ -93,6 +93,9 @@ func TestEveryFieldNameStays(t *testing.T) {
 	// A field that the commands above never print would be pinned by nothing.
 	sources, _ := filepath.Glob("../../internal/replay/report/*.go")
 	for _, path := range sources {
+		if name := filepath.Base(path); name == "chart.go" || name == "html.go" {
+			continue // only the report's own script reads theirs
+		}
 		source, err := os.ReadFile(path)
 		if err != nil {
 			t.Fatal(err)

@@ -18,23 +18,25 @@ func (l *Links) Newer(s Slot) Slot { return l.neighbours[s].newer }
 
 // Push adds s as the queue's newest.
 func (l *Links) Push(q *Queue, s Slot) {
-	l.neighbours.Set(s, neighbours{older: q.newest})
-	l.neighbours[q.newest].newer = s
-	if q.newest == None {
+	newest := q.newest
+	l.neighbours.Set(s, neighbours{older: newest})
+	if newest == None {
 		q.oldest = s
 	}
 	q.newest = s
+	l.neighbours[newest].newer = s
 }
 
 // Unlink takes s out of the queue that holds it.
 func (l *Links) Unlink(q *Queue, s Slot) {
-	n := l.neighbours[s]
-	l.neighbours[n.older].newer = n.newer
-	l.neighbours[n.newer].older = n.older
+	all := l.neighbours
+	n := all[s]
 	if n.older == None {
 		q.oldest = n.newer
 	}
 	if n.newer == None {
 		q.newest = n.older
 	}
+	all[n.older].newer = n.newer
+	all[n.newer].older = n.older
 }

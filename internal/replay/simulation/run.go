@@ -87,10 +87,12 @@ func (r *run) serve(from, to int) {
 		case isUnlimited:
 			w.unlimitedCause[i] = d.Reason
 		case !d.Absent:
+		case w.unlimitedCause[i] != httpcache.NoReason:
+			d.Reason = w.unlimitedCause[i]
 		case cache.Fits(request.Size) && !session.TooLarge(i):
-			d.Reason = w.causeOr(i, httpcache.Evicted)
+			d.Reason = httpcache.Evicted
 		default:
-			d.Reason = w.causeOr(i, httpcache.TooLarge)
+			d.Reason = httpcache.TooLarge
 		}
 		if r.keepsEach {
 			r.keep(i, d)
@@ -106,14 +108,6 @@ func (r *run) serve(from, to int) {
 		counts.PeakHeld = max(counts.PeakHeld, cache.Used())
 		r.heldSum += float64(cache.Used())
 	}
-}
-
-// causeOr returns why the unlimited cache missed request i, or the given reason if it did not.
-func (w *Workload) causeOr(i int, reason httpcache.Reason) httpcache.Reason {
-	if cause := w.unlimitedCause[i]; cause != httpcache.NoReason {
-		reason = cause
-	}
-	return reason
 }
 
 func (r *run) keep(i int, d httpcache.Decision) {

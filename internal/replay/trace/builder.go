@@ -107,11 +107,17 @@ func (b *builder) expect(rows int64, exchanges bool) error {
 		return err
 	}
 	n := int(rows)
-	b.time, b.object, b.size = bulk.Grow(b.time, n), bulk.Grow(b.object, n), bulk.Grow(b.size, n)
+	b.grow(n)
 	if exchanges {
 		b.exchange = bulk.Grow(b.exchange, len(b.object)+n-len(b.exchange))
 	}
 	return nil
+}
+
+func (b *builder) grow(rows int) {
+	b.time = bulk.Grow(b.time, rows)
+	b.object = bulk.Grow(b.object, rows)
+	b.size = bulk.Grow(b.size, rows)
 }
 
 // place returns where a row came from.
@@ -146,9 +152,12 @@ func (b *builder) add(r *row) error {
 		return err
 	}
 	b.tally.Records++
-	b.time = bulk.Append(b.time, r.time)
-	b.object = bulk.Append(b.object, r.object)
-	b.size = bulk.Append(b.size, r.size)
+	if i == cap(b.object) {
+		b.grow(1)
+	}
+	b.time = append(b.time, r.time)
+	b.object = append(b.object, r.object)
+	b.size = append(b.size, r.size)
 	b.fullSize.set(i, r.fullSize)
 	b.user.set(i, r.user)
 	b.offset.set(i, r.offset)

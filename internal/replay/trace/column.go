@@ -14,9 +14,12 @@ type column[T comparable] struct {
 
 // set gives row i its value. Rows are set in rising order.
 func (c *column[T]) set(i int, value T) {
-	if value == c.usual {
-		return
+	if value != c.usual {
+		c.store(i, value)
 	}
+}
+
+func (c *column[T]) store(i int, value T) {
 	if len(c.values) < i {
 		c.values = padded(c.values, i, c.usual)
 	}

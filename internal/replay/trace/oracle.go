@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"pocketcache/db"
+	"pocketcache/internal/replay/trace/intern"
 	"pocketcache/internal/replay/trace/stream"
 )
 
@@ -43,32 +44,51 @@ func (b *builder) readOracle(ctx context.Context, r io.Reader, length int64) err
 	}
 	b.noteTimes(false)
 	user := b.userID(nil)
-	return pipeline[[]byte]{
-		read:  func(block *[]byte) (bool, error) { return readOracleBlock(r, block) },
-		parse: func(*[]byte) {},
-		merge: func(block *[]byte) error { return b.addOracleRecords(*block, user) },
-	}.run(ctx, b.opts.threads(), new([]byte))
+	reader := oracleReader{r, &b.oracleIDs, b.nextObject()}
+	return pipeline[oracleBlock]{
+		read:  reader.read,
+		parse: func(*oracleBlock) {},
+		merge: func(block *oracleBlock) error { return b.addOracleBlock(block, user) },
+	}.run(ctx, b.opts.threads(), new(oracleBlock))
 }
 
-func readOracleBlock(r io.Reader, block *[]byte) (last bool, err error) {
+type oracleBlock struct {
+	records []byte
+	objects []uint32 // by record
+}
+
+// An oracleReader also numbers the objects, so that this goes on beside merging.
+type oracleReader struct {
+	io.Reader
+	ids        *intern.Numbers
+	nextObject uint32
+}
+
+func (r *oracleReader) read(block *oracleBlock) (last bool, err error) {
 	const length = oracleBlockRecords * OracleRecordSize
-	data := slices.Grow((*block)[:0], length)[:length]
-	n, last, err := stream.Fill(r, data)
-	*block = data[:n]
+	data := slices.Grow(block.records[:0], length)[:length]
+	n, last, err := stream.Fill(r.Reader, data)
 	if err == nil && n%OracleRecordSize != 0 {
 		err = fmt.Errorf("%w: it ends inside one of oracleGeneral's %d-byte records; copy it again, or check --format", stream.ErrCutShort, OracleRecordSize)
+	}
+	block.records, block.objects = data[:n], block.objects[:0]
+	for i := range n / OracleRecordSize {
+		object := r.ids.ID(binary.LittleEndian.Uint64(data[i*OracleRecordSize+4:]), r.nextObject)
+		r.nextObject = max(r.nextObject, object+1)
+		block.objects = append(block.objects, object)
 	}
 	return last, err
 }
 
-func (b *builder) addOracleRecords(records []byte, user uint32) error {
+func (b *builder) addOracleBlock(block *oracleBlock, user uint32) error {
 	r := row{user: user, fullSize: db.Unknown, timing: noTiming}
-	for ; len(records) > 0; records = records[OracleRecordSize:] {
-		r.time = int64(binary.LittleEndian.Uint32(records)) * second
-		r.object = b.oracleIDs.ID(binary.LittleEndian.Uint64(records[4:]), b.nextObject())
+	for i, object := range block.objects {
+		record := block.records[i*OracleRecordSize:]
+		r.time = int64(binary.LittleEndian.Uint32(record)) * second
+		r.object = object
 		// libCacheSim takes a size of 0 as unknown too.
-		r.size = cmp.Or(int64(binary.LittleEndian.Uint32(records[12:])), db.Unknown)
-		if r.object == b.nextObject() {
+		r.size = cmp.Or(int64(binary.LittleEndian.Uint32(record[12:])), db.Unknown)
+		if object == b.nextObject() {
 			b.newObject(NoHost, 0)
 		}
 		if err := b.add(&r); err != nil {

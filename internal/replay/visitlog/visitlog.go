@@ -15,8 +15,8 @@ import (
 	"pocketcache/internal/replay/trace"
 	"pocketcache/internal/replay/trace/har"
 	"pocketcache/internal/replay/trace/stream"
-	"pocketcache/internal/timestamp"
 	"pocketcache/internal/sqlitefile"
+	"pocketcache/internal/timestamp"
 )
 
 // A Visit is one page view. A recording has no names, so its ids stand in for them.
