@@ -13,7 +13,7 @@ import (
 )
 
 // busyMonth is about 330,000 requests a person.
-var busyMonth = []string{"--days", "30", "--sittings", "4", "--pages-per-sitting", "24"}
+var busyMonth = []string{"--habits", "desktop", "--days", "30", "--sittings", "4", "--pages-per-sitting", "24"}
 
 func (b *bench) savePeople(people int, habits ...string) (dir string, err error) {
 	dir = filepath.Join(b.dir, "people-"+strconv.Itoa(people))

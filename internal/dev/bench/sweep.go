@@ -14,7 +14,7 @@ const sweepSizes = "1MiB,2MiB,4MiB,8MiB,16MiB,32MiB,64MiB,128MiB"
 var sweepPolicies = strings.Fields("lru fifo lfu sieve s3-fifo gdsf arc lirs lecar hyperbolic lhd")
 
 func (b *bench) sweep() error {
-	people, err := b.savePeople(30, "--days", "30")
+	people, err := b.savePeople(30, "--days", "30", "--habits", "desktop")
 	if err != nil {
 		return err
 	}

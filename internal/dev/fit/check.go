@@ -6,6 +6,7 @@ import (
 	"io"
 	"math"
 	"runtime"
+	"slices"
 	"strings"
 
 	"pocketcache/internal/replay/budget"
@@ -25,7 +26,7 @@ type figure struct {
 const (
 	withinAFifth, withinAHalf = 1.2, 1.5
 	// The built-in side has enough for its own chance to be small.
-	builtSites, builtPeople = 3000, 120
+	builtSites, builtPeople = 1000, 127
 )
 
 func pageFigures(sites []*model.Site) []figure {
@@ -52,7 +53,7 @@ func pageFigures(sites []*model.Site) []figure {
 	}
 }
 
-func habitFigures(people [][]model.Visit) []figure {
+func habitFigures(desktop bool, people [][]model.Visit) []figure {
 	var hostsADay, visitsADay, toYesterdays []float64
 	for _, visits := range people {
 		type hostDay struct {
@@ -68,9 +69,13 @@ func habitFigures(people [][]model.Visit) []figure {
 		hostsADay, visitsADay = append(hostsADay, float64(len(seen))/float64(len(days))), append(visitsADay, float64(len(visits))/float64(len(days)))
 		toYesterdays = append(toYesterdays, 100*again.share())
 	}
+	who := "Phone: "
+	if desktop {
+		who = "Desktop: "
+	}
 	return []figure{
-		{"Hosts a day, mean over people", mean(hostsADay), withinAFifth}, {"Visits a day, mean over people", mean(visitsADay), 0},
-		{"Visits to yesterday's hosts, mean %", mean(toYesterdays), withinAFifth},
+		{who + "hosts a day, mean", mean(hostsADay), withinAFifth}, {who + "visits a day, mean", mean(visitsADay), 0},
+		{who + "visits to yesterday's hosts, mean %", mean(toYesterdays), withinAFifth},
 	}
 }
 
@@ -97,33 +102,36 @@ func budgetFigures(ctx context.Context, m *model.Model) ([]figure, error) {
 
 // builtFigures measures what the model makes from figures alone.
 func builtFigures(fitted *model.Fitted) []figure {
-	m := &model.Model{People: 10 * builtPeople, Days: model.DefaultDays, Seed: 1, Fitted: fitted}
-	var sites []*model.Site
-	var people [][]model.Visit
-	for n := range builtSites {
-		sites = append(sites, fitted.BuildSite(uint64(n)))
+	figures := pageFigures(fitted.Web(builtSites).Sites)
+	for _, desktop := range []bool{false, true} {
+		m := &model.Model{People: 1000, Days: model.DefaultDays, Seed: 1, Fitted: fitted, Desktop: desktop}
+		var people [][]model.Visit
+		for n := range m.People {
+			people = append(people, m.Visits(n))
+		}
+		figures = append(figures, habitFigures(desktop, people)...)
 	}
-	for n := range m.People {
-		people = append(people, m.Visits(n))
-	}
-	return append(pageFigures(sites), habitFigures(people)...)
+	return figures
 }
 
 func (d *data) realFigures() []figure {
-	return append(pageFigures(d.pages.Sites), habitFigures(visitsOf(d.histories))...)
+	return slices.Concat(pageFigures(d.pages.Sites), habitFigures(false, visitsOf(d.histories[phone2016])), habitFigures(true, visitsOf(d.histories[:phone2016]...)))
 }
 
 // check fits each half, and sets the result beside the other half. It prints Markdown.
 func (d *data) check(ctx context.Context, w io.Writer) error {
 	var built, actual [2][]figure
 	for which := range 2 {
-		fitted, other := d.half(which).fit(), d.half(1-which)
-		histories := other.histories[0].With(other.histories[1])
-		fromBuilt, err := budgetFigures(ctx, &model.Model{People: builtPeople, Days: model.DefaultDays, Seed: 1, Fitted: fitted})
+		other := d.half(1 - which)
+		fitted, err := d.half(which).fit(ctx)
 		if err != nil {
 			return err
 		}
-		fromReal, err := budgetFigures(ctx, &model.Model{People: histories.People(), Seed: 1, Fitted: fitted, Pages: other.pages, Histories: histories})
+		fromBuilt, err := budgetFigures(ctx, &model.Model{People: builtPeople, Days: model.DefaultDays, Seed: 1, Fitted: fitted, Pages: fitted.Web(builtSites)})
+		if err != nil {
+			return err
+		}
+		fromReal, err := budgetFigures(ctx, other.panel(phone2016, fitted))
 		if err != nil {
 			return err
 		}

@@ -14,7 +14,11 @@ func TestTheBuiltInFiguresComeFromTheData(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	refitted, err := format(d.fit())
+	fitted, err := d.fit(t.Context())
+	if err != nil {
+		t.Fatal(err)
+	}
+	refitted, err := format(fitted)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -26,7 +30,7 @@ func TestTheBuiltInFiguresComeFromTheData(t *testing.T) {
 	if runtime.GOARCH == "amd64" && !bytes.Equal(refitted, committed) {
 		t.Error("fitted.json is out of date: run scripts/fit")
 	}
-	built, actual := builtFigures(d.fit()), d.realFigures()
+	built, actual := builtFigures(fitted), d.realFigures()
 	for i, f := range built {
 		t.Logf("%s: %.3g built in, %.3g real", f.name, f.value, actual[i].value)
 		if f.misses(f.value, actual[i].value) {

@@ -16,7 +16,7 @@ func TestHabitLeadsOnTheHeldOutHalf(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	m := d.half(1).panel(0)
+	m := d.half(1).panel(desktop2014, nil)
 	m.People = people
 	source, err := experiment.ModelSource(t.Context(), m, false)
 	if err != nil {

@@ -24,8 +24,8 @@ func (t chances) logit() float64 {
 	return math.Log((float64(t.did) + 0.5) / (float64(t.could-t.did) + 0.5))
 }
 
-// traitsOf measures one person, as the model's choices would be made in turn.
-func traitsOf(visits []model.Visit) (traits [model.TraitCount]float64) {
+// traitsOf measures one person, as the model's choices would be made in turn, over at least so many days.
+func traitsOf(visits []model.Visit, days int64) (traits [model.TraitCount]float64) {
 	var shares [model.TraitCount]chances
 	lastDay, active, today := map[uint64]int{}, map[int64]bool{}, 0
 	for i := range visits {
@@ -43,7 +43,7 @@ func traitsOf(visits []model.Visit) (traits [model.TraitCount]float64) {
 		}
 		lastDay[host], active[v.Day()] = today, true
 	}
-	for day := visits[0].Day() + 1; day < visits[0].Day()+model.DefaultDays; day++ {
+	for day := visits[0].Day() + 1; day < max(visits[0].Day()+days, visits[len(visits)-1].Day()+1); day++ {
 		after := model.ActiveAfterIdle
 		if active[day-1] {
 			after = model.ActiveAfterActive
@@ -63,12 +63,12 @@ func traitsOf(visits []model.Visit) (traits [model.TraitCount]float64) {
 }
 
 // fitHabits takes pages within a site from the people whose visits name them.
-func fitHabits(people, named [][]model.Visit) (h model.Habits) {
+func fitHabits(people, named [][]model.Visit, days int64) (h model.Habits) {
 	var columns [model.TraitCount][]float64
 	var spreads, pauses []float64
 	h.Hours = make([]float64, 24)
 	for _, visits := range people {
-		for t, value := range traitsOf(visits) {
+		for t, value := range traitsOf(visits, days) {
 			columns[t] = append(columns[t], value)
 		}
 		var lengths, hours []float64

@@ -91,11 +91,14 @@ func fitRules(all []*model.Resource) (rules []model.Rule) {
 		byRule[ruleOf(r)] = append(byRule[ruleOf(r)], r)
 	}
 	for key, members := range byRule {
-		var sizes, lifetimes []float64
+		var sizes, lifetimes, ages []float64
 		validators, queries := 0, 0
 		for _, r := range members {
 			_, seconds := r.StorageFor()
 			sizes, lifetimes = append(sizes, float64(r.BodyBytes)), append(lifetimes, float64(seconds))
+			if r.Unchanged != db.Unknown {
+				ages = append(ages, float64(r.Unchanged))
+			}
 			if r.Validator != 0 {
 				validators++
 			}
@@ -107,7 +110,10 @@ func fitRules(all []*model.Resource) (rules []model.Rule) {
 			Share: ratio(len(members), len(all)), Storage: key.storage, OneOff: key.oneOff,
 			ValidatorShare: ratio(validators, len(members)), Query: ratio(queries, len(members)), Bytes: curveOf(sizes),
 		}
-		if key.storage == model.Guessed || key.storage == model.Lifetime {
+		if ages != nil {
+			rule.DatedShare, rule.Unchanged = ratio(len(ages), len(members)), curveOf(ages)
+		}
+		if key.storage == model.Lifetime {
 			rule.Seconds = curveOf(lifetimes)
 		}
 		rules = append(rules, rule)
@@ -137,4 +143,30 @@ func fitTies(sites [][]*model.Resource, sizeScores []float64, rules []model.Rule
 		byChance += r.Share * r.Share
 	}
 	return tie(math.Sqrt(mean(products))), tie(math.Sqrt((mean(agreements) - byChance) / (1 - byChance)))
+}
+
+// The Web Almanac's median bytes of a page on mobile, in 2025.
+const almanacFrontPage, almanacInnerPage = 2_559_000, 1_769_000
+
+// fitInnerShare makes further pages as much lighter than front pages as the Web Almanac finds them.
+func fitInnerShare(f *model.Fitted) {
+	sites := f.Web(builtSites).Sites
+	front := medianWeight(f, sites, 1)
+	f.InnerShare = bisect(0.01, 1, func(share float64) bool {
+		return medianWeight(f, sites, share)/front < 1.0*almanacInnerPage/almanacFrontPage
+	})
+}
+
+// medianWeight is the bytes of a page that has its site's shared files, and a share of the others.
+func medianWeight(f *model.Fitted, sites []*model.Site, share float64) float64 {
+	var weights []float64
+	for _, site := range sites {
+		weight := float64(site.Pages[0][0].BodyBytes)
+		for _, r := range site.Pages[0][1:] {
+			shared := f.Sorts[model.SortOf(r.Type)].Shared
+			weight += float64(r.BodyBytes) * (shared + (1-shared)*share)
+		}
+		weights = append(weights, weight)
+	}
+	return quantile(weights, 0.5)
 }

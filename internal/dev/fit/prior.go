@@ -8,16 +8,16 @@ import (
 	"pocketcache/internal/forecast"
 	"pocketcache/internal/replay/experiment"
 	"pocketcache/internal/replay/httpcache"
+	"pocketcache/internal/replay/model"
 	"pocketcache/internal/replay/simulation"
-	"pocketcache/internal/replay/trace"
 	"pocketcache/policy"
 )
 
 // fitPrior counts how soon objects came back to the people that policies are tuned on.
-func (d *data) fitPrior(ctx context.Context, dir string) (*forecast.Fitted, error) {
+func (d *data) fitPrior(ctx context.Context, dir string, fitted *model.Fitted) (*forecast.Fitted, error) {
 	f := &forecast.Fitted{Sources: append([]string{"Logs: room 272, 1995 (Cunha, Bestavros and Crovella, Boston University)."}, sources...)}
 	for n := range panelNames {
-		source, err := experiment.ModelSource(ctx, d.half(0).panel(n), false)
+		source, err := experiment.ModelSource(ctx, d.half(0).panel(n, fitted), false)
 		if err == nil {
 			err = addReturns(ctx, &f.Browsers, source, 1)
 		}
@@ -25,12 +25,7 @@ func (d *data) fitPrior(ctx context.Context, dir string) (*forecast.Fitted, erro
 			return nil, err
 		}
 	}
-	room, err := trace.Open(ctx, []string{filepath.Join(dir, "bu", "bu-1995-272.tar.gz")}, trace.Options{})
-	if err != nil {
-		return nil, err
-	}
-	defer room.Close()
-	requests, err := room.LoadAll(ctx)
+	requests, err := readTrace(ctx, filepath.Join(dir, "bu", "bu-1995-272.tar.gz"))
 	if err != nil {
 		return nil, err
 	}

@@ -66,3 +66,16 @@ func tie(correlation float64) float64 {
 	}
 	return round(min(correlation, 0.95))
 }
+
+// bisect finds the positive number at which isTooSmall stops holding, to about a hundredth.
+func bisect(low, high float64, isTooSmall func(float64) bool) float64 {
+	for high > 1.01*low {
+		middle := math.Sqrt(low * high)
+		if isTooSmall(middle) {
+			low = middle
+		} else {
+			high = middle
+		}
+	}
+	return round(high)
+}

@@ -41,6 +41,7 @@ func main() {
 			})},
 			{Name: "rules", Usage: "try each HTTP rule once", Action: inFolder(rules), Flags: append(slices.Clip(common), engineFlag)},
 			{Name: "entries", Usage: "measure what an entry takes beyond its body", Action: inFolder(entries), Flags: append(slices.Clip(common), engineFlag)},
+			{Name: "code", Usage: "measure Chromium's code cache for the scripts in a folder", ArgsUsage: "FOLDER", Action: inFolder(codeCache), Flags: common},
 			{Name: "loads", Usage: "tour real pages in Chromium", Action: inFolder(loads), Flags: slices.Concat(common, sized)},
 			{Name: "memory", Usage: "measure what Chromium's renderer keeps from its disk cache", Action: inFolder(memory), Flags: slices.Concat(common, sized[:1])},
 		},

@@ -27,8 +27,11 @@ type Answer struct {
 
 	Grid, Tried []int64 // the sizes that could be run, and those that were for someone; ascending
 	// Refusal says why the input is too weak for a budget. Then no Need has a size.
-	Refusal  string
-	Cautions []string
+	Refusal string
+	// Cautions hold for the whole answer, and TargetCautions for the budgets.
+	Cautions, TargetCautions []string
+
+	Recommendation *Recommendation // nil if there is none to give
 
 	Needs     []Need // in the order of the policies
 	Best      *Need  // the deployable policy with the lowest budget; nil if there is none
@@ -64,6 +67,7 @@ type Point struct {
 	Reached            int     // people who get the target
 	HitsKept, DataKept float64 // percent of an unlimited cache's, for the median person in each
 	Pages              PageTimes
+	Cost
 }
 
 // PageTimes are estimated seconds to load a page: the median, and what nine in ten stay within.
@@ -105,10 +109,10 @@ func (f *Finder) Conclude(ctx context.Context, population *simulation.Population
 	r, base := population.Result(), f.describePeople()
 	base.Refusal = refusal(r)
 	seed := f.config.PolicyOptions.Seed
-	median, tail := bootstrapRank(base.People, 50, seed), bootstrapRank(base.People, 90, seed)
+	middle, tail := bootstrapRank(base.People, 50, seed), bootstrapRank(base.People, 90, seed)
 	for {
 		a := base
-		c.fill(&a, median, tail)
+		c.fill(&a, middle, tail)
 		if curves != nil && c.passes == 0 {
 			r.MakeCells(curves(&a))
 		}
@@ -157,14 +161,14 @@ func (f *Finder) describePeople() Answer {
 }
 
 // fill answers as far as the trials so far allow, and asks for those that it lacks.
-func (c *checker) fill(a *Answer, median, tail rank) {
+func (c *checker) fill(a *Answer, middle, tail rank) {
 	a.Needs = make([]Need, len(c.policies))
 	lead := c.lead
 	for i, spec := range c.policies {
 		need := &a.Needs[i]
 		need.Policy = spec
-		if a.People > 0 && a.Refusal == "" && len(c.grid) > 0 {
-			need.Median, need.AtMedian = c.estimate(i, median, !a.MedianOnly)
+		if a.People > 0 && a.Refusal == "" && len(c.grid) > 0 && !a.Brief {
+			need.Median, need.AtMedian = c.estimate(i, middle, !a.MedianOnly)
 			if !a.MedianOnly {
 				need.NineInTen, _ = c.estimate(i, tail, false)
 			}
@@ -179,7 +183,9 @@ func (c *checker) fill(a *Answer, median, tail rank) {
 	if a.MedianOnly {
 		return
 	}
-	a.Unlimited = c.point(0, c.get(c.policies[0], 0, true))
+	if !a.Brief {
+		a.Unlimited = c.point(0, c.get(c.policies[0], 0, true))
+	}
 	if size := c.config.Browser.DefaultSize; c.lead >= 0 {
 		a.Own = &a.Needs[c.lead]
 		if slices.Contains(c.grid, size) {
@@ -187,11 +193,12 @@ func (c *checker) fill(a *Answer, median, tail rank) {
 		}
 	}
 	if lead >= 0 && a.Needs[lead].Median.Bytes != 0 && a.Needs[lead].Median.Bytes != Never {
-		a.Advice = c.advise(lead, &a.Needs[lead], median.at+1)
+		a.Advice = c.advise(lead, &a.Needs[lead], middle.at+1)
 	}
 	if c.question.Size > 0 {
 		a.Ranking = c.ranking(a)
 	}
+	a.Recommendation = c.recommend(a)
 }
 
 func (c *checker) estimate(policy int, r rank, withPages bool) (Estimate, *Point) {
@@ -203,9 +210,6 @@ func (c *checker) estimate(policy int, r rank, withPages bool) (Estimate, *Point
 	return e, c.point(bytes, t)
 }
 
-// frozenPercent of requests that could not be stored make a size unfit to advise.
-const frozenPercent = 1
-
 func (c *checker) advise(policy int, need *Need, people int) *Advice {
 	advice, d := &Advice{Need: need}, demand{people: people}
 	if setting := c.config.Browser.Setting; policy == c.lead && setting != nil {
@@ -213,7 +217,7 @@ func (c *checker) advise(policy int, need *Need, people int) *Advice {
 		d.allowed = func(size int64) bool { return setting.Takes(size) && size > advice.FreezesUpTo }
 	}
 	bytes, t := c.stated(policy, d, true)
-	for d.allowed != nil && t != nil && t.counts.Frozen*100 > t.counts.Requests*frozenPercent {
+	for d.allowed != nil && t != nil && t.freezes() {
 		advice.FreezesUpTo = bytes + bytes/4 // a margin, which also spares passes
 		bytes, t = c.stated(policy, d, true)
 	}
@@ -245,7 +249,7 @@ func (c *checker) point(bytes int64, t *trialResult) *Point {
 			hits, data = append(hits, s.hits), append(data, s.data)
 		}
 	}
-	return &Point{bytes, t.counts, t.reached, medianShare(hits), medianShare(data), pageTimes(&t.pages)}
+	return &Point{bytes, t.counts, t.reached, medianShare(hits), medianShare(data), pageTimes(&t.pages), t.medianCost()}
 }
 
 // medianShare is what at least half of the people get.
@@ -296,4 +300,12 @@ func (n *Need) compare(other *Need) int {
 	}
 	return cmp.Or(cmp.Compare(n.Median.Bytes, other.Median.Bytes), cmp.Compare(n.NineInTen.Bytes, other.NineInTen.Bytes),
 		cmp.Compare(saved(other), saved(n)))
+}
+
+// Size returns the point's bytes, or 0 for nil.
+func (p *Point) Size() int64 {
+	if p == nil {
+		return 0
+	}
+	return p.Bytes
 }

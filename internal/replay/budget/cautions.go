@@ -60,9 +60,10 @@ func refusal(r *simulation.Result) string {
 func (a *Answer) SpansDays() bool { return a.MedianSpan >= 24*time.Hour }
 
 func (a *Answer) addCautions(r *simulation.Result) {
-	add := func(applies bool, format string, values ...any) {
+	list := &a.Cautions
+	add := func(applies bool, caution string) {
 		if applies {
-			a.Cautions = append(a.Cautions, fmt.Sprintf(format, values...))
+			*list = append(*list, caution)
 		}
 	}
 	t := &r.Tally
@@ -70,29 +71,33 @@ func (a *Answer) addCautions(r *simulation.Result) {
 	if a.Refusal != "" {
 		return
 	}
-	add(exceeds(t.Prefilled, t.Requests, notablePercent), "%s That understates the budget. %s", prefilled(t), startCold)
-	add(exceeds(unusable(t), t.Records, notablePercent), "%d of %d records could not be used, which may understate the budget: 'replay inspect' says why.", unusable(t), t.Records)
-	add(exceeds(t.Lost, t.Records, notablePercent), "The recorder lost %d requests or events, beside the %d that it stored.", t.Lost, t.Records)
-	add(exceeds(t.Estimated, t.Requests, notablePercent), "%d of %d requests have only an estimated size.", t.Estimated, t.Requests)
-	add(reuses(r) < fewReuses, "All this rests on only %d requests that a cache could serve. %s", reuses(r), browseLonger)
-
-	add(0 < a.People && a.People < minPeople, "Too few people (%d) to tell how this holds for others: an interval takes 6, and nine in ten takes 29.", a.People)
-	add(minPeople <= a.People && a.People < minPeopleForTail, "Too few people (%d) to trust the figure for nine in ten, or its interval: that takes 29.", a.People)
-	add(a.PersonDays == 0, "The input has no times, so there are no figures per day.")
-	add(a.PersonDays > 0 && a.MedianDays < minDays, "Too few days to tell: the median person has %d, and it takes 7. A short trace understates the budget.", a.MedianDays)
-	add(a.NoGain > 0 && a.People > 0, "People left out because even an unlimited cache saves them no %s: %d.", a.Metric, a.NoGain)
+	add(exceeds(t.Prefilled, t.Requests, notablePercent), prefilled(t)+" That understates the budget. "+startCold)
+	add(exceeds(unusable(t), t.Records, notablePercent),
+		fmt.Sprintf("%d of %d records could not be used, which may understate the budget: 'replay inspect' says why.", unusable(t), t.Records))
+	add(exceeds(t.Lost, t.Records, notablePercent), fmt.Sprintf("The recorder lost %d requests or events, beside the %d that it stored.", t.Lost, t.Records))
+	add(exceeds(t.Estimated, t.Requests, notablePercent), fmt.Sprintf("%d of %d requests have only an estimated size.", t.Estimated, t.Requests))
+	add(a.PersonDays == 0, "The input has no times, so it is taken for one month, and there are no figures per day.")
+	add(a.PersonDays > 0 && a.MedianDays < minDays,
+		fmt.Sprintf("Too few days to tell: the median person has %d, and it takes 7. They are scaled up to a month, which overstates the downloads.", a.MedianDays))
+	add(reuses(r) < fewReuses, fmt.Sprintf("All this rests on only %d requests that a cache could serve. %s", reuses(r), browseLonger))
+	add(0 < a.People && a.People < minPeople, fmt.Sprintf("Too few people (%d) to tell how this holds for others: an interval takes 6.", a.People))
+	add(a.NoGain > 0 && a.People > 0, fmt.Sprintf("People left out because even an unlimited cache saves them no %s: %d.", a.Metric, a.NoGain))
 	add(r.Shared, "Every size here is that of the one cache that all users share.")
+	var freezesUpTo int64
+	if a.AboutTarget && a.Advice != nil {
+		freezesUpTo = a.Advice.FreezesUpTo
+	} else if a.Recommendation != nil {
+		freezesUpTo = a.Recommendation.FreezesUpTo
+	}
+	add(freezesUpTo > 0, "A small Firefox cache freezes, and then stores nothing new. No size of "+bytesize.Format(freezesUpTo)+" or less is recommended.")
+
+	list = &a.TargetCautions
+	add(0 < a.People && a.People < minPeopleForTail, fmt.Sprintf("Too few people (%d) to trust the figure for nine in ten, or its interval: that takes 29.", a.People))
 	if a.Advice != nil {
-		add(a.Advice.Dips > 0, "People for whom some larger size falls below the target again: %d.", a.Advice.Dips)
-		add(a.Advice.FreezesUpTo > 0, "A small Firefox cache freezes: it can't evict the entries that it has open, and then stores nothing new. "+
-			"No size of %s or less is recommended.", bytesize.Format(a.Advice.FreezesUpTo))
+		add(a.Advice.Dips > 0, fmt.Sprintf("People for whom some larger size falls below the target again: %d.", a.Advice.Dips))
 	}
 	for _, need := range a.Needs {
-		if a.Best == nil {
-			break
-		}
-		add(need.Policy.Oracle() && need.Median.Bytes > a.Best.Median.Bytes,
-			"%s needs more than %s although it reads the future: it is a rule of thumb and no optimum, and it values a revalidation like a hit.",
-			need.Policy, a.Best.Policy)
+		add(a.Best != nil && need.Policy.Oracle() && need.Median.Bytes > a.Best.Median.Bytes, need.Policy.String()+
+			" needs more than a real policy although it reads the future: it is a rule of thumb and no optimum, and it values a revalidation like a hit.")
 	}
 }

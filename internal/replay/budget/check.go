@@ -26,8 +26,31 @@ type trialResult struct {
 	counts        simulation.Counts
 	reached, both int
 	people        []share
+	caches        []Cost // of each that can save data
 	pages         pageload.Times
 }
+
+// costs returns one figure of each cache, ascending.
+func (t *trialResult) costs(figure func(Cost) int64) (values []int64) {
+	for _, cost := range t.caches {
+		values = append(values, figure(cost))
+	}
+	slices.Sort(values)
+	return values
+}
+
+func (t *trialResult) medianCost() Cost {
+	return Cost{
+		Storage:   median(t.costs(func(c Cost) int64 { return c.Storage })),
+		CodeCache: median(t.costs(func(c Cost) int64 { return c.CodeCache })),
+		Downloads: median(t.costs(func(c Cost) int64 { return c.Downloads })),
+		Writes:    median(t.costs(func(c Cost) int64 { return c.Writes })),
+		Uncached:  median(t.costs(func(c Cost) int64 { return c.Uncached })),
+	}
+}
+
+// freezes reports whether so many requests could not be stored that the size is unfit to advise.
+func (t *trialResult) freezes() bool { return exceeds(t.counts.Frozen, t.counts.Requests, 1) }
 
 // A share is one person's part in a trialResult.
 type share struct {
@@ -107,9 +130,17 @@ func (c *checker) run(workload *simulation.Workload, people []simulation.Person,
 	if err != nil {
 		return err
 	}
+	counts := outcome.Counts(name.bytes)
+	cost := Cost{Downloads: outcome.MonthlyDownloads(), Writes: workload.PerMonth(counts.BytesWritten), Uncached: workload.PerMonth(counts.Bytes)}
+	if t.withPages {
+		cost.Storage, cost.CodeCache = outcome.Storage(name.bytes)
+	}
 	c.resultsMu.Lock()
 	defer c.resultsMu.Unlock()
-	t.counts.Add(new(outcome.Counts(name.bytes)))
+	t.counts.Add(&counts)
+	if savesData(workload) {
+		t.caches = append(t.caches, cost)
+	}
 	for _, micros := range times {
 		t.pages.Add(micros)
 	}

@@ -18,6 +18,8 @@ const (
 	smallCache = 5000
 	// firstGuessDivisor gives a person's likely budget from the bytes of all that they could store.
 	firstGuessDivisor = 16
+	// firstChoiceDivisor does the same for the size that is worth its storage.
+	firstChoiceDivisor = 8
 	// smallFirstDivisor gives, from LRU's budget for hits, that of a policy among smallFirst.
 	smallFirstDivisor = 3
 	// RunsPerPolicy is about how many runs a search and its check take.
@@ -35,9 +37,13 @@ type Finder struct {
 	policies []policy.Spec
 	grid     []int64
 	lead     int // the place of the browser's own policy; -1 if it is not among the policies
+	// recommended is the place of the policy that a size is recommended for, or -1, and round are the places of its choices.
+	recommended int
+	round       []int
 
 	mu           sync.Mutex
 	people       []person
+	choices      []Use          // of each cache that can save data
 	targetCounts []targetCounts // by policy
 	tried        []bool         // by place
 	searched     bool           // some cache was not run at every size
@@ -61,6 +67,10 @@ type targetCounts struct {
 func NewFinder(question Question, config *simulation.Config, policies []policy.Spec, grid []int64) *Finder {
 	f := &Finder{question: question, config: config, policies: policies, grid: grid, tried: make([]bool, len(grid))}
 	f.lead = slices.IndexFunc(policies, func(spec policy.Spec) bool { return simulation.IsPlain(spec, config.Browser.Policy) })
+	f.recommended, f.round = f.lead, roundPlaces(grid)
+	if f.lead < 0 {
+		f.recommended = slices.IndexFunc(policies, simulation.Deployable)
+	}
 	for range policies {
 		f.targetCounts = append(f.targetCounts, targetCounts{target: make([]int32, len(grid)), both: make([]int32, len(grid))})
 	}
@@ -98,33 +108,24 @@ func (f *Finder) goals(p *simulation.Person) (target, both goal) {
 }
 
 // Explore takes one workload. Ran may be nil, or give the outcome of each policy at each place in the grid.
-func (f *Finder) Explore(ctx context.Context, c *simulation.Workload, ran func(policy, place int) simulation.Outcome) (err error) {
-	people := c.People()
-	gaining := slices.DeleteFunc(slices.Clone(people), func(p simulation.Person) bool { return !f.gains(&p) })
-	everySize := f.question.EverySize || ran != nil || c.Len() <= smallCache
-	guess := c.DistinctBytes / firstGuessDivisor
-	explore := func(policy int) error {
-		runs := &curve{grid: f.grid, everything: c.DistinctBytes, outcomes: map[int]simulation.Outcome{}, run: func(place int) (simulation.Outcome, error) {
+func (f *Finder) Explore(ctx context.Context, w *simulation.Workload, ran func(policy, place int) simulation.Outcome) (err error) {
+	curves := make([]*curve, len(f.policies))
+	for policy, spec := range f.policies {
+		curves[policy] = &curve{grid: f.grid, everything: w.DistinctBytes, outcomes: map[int]simulation.Outcome{}, run: func(place int) (simulation.Outcome, error) {
 			if ran != nil {
 				return ran(policy, place), nil
 			}
-			return c.Run(f.policies[policy], simulation.Size{Bytes: f.grid[place]})
+			return w.Run(spec, simulation.Size{Bytes: f.grid[place]})
 		}}
-		if everySize {
-			runs.runAll()
-		} else if found := f.search(runs, policy, gaining, guess/f.guessDivisor(policy)); policy == 0 {
-			guess = found * f.guessDivisor(policy)
-		}
-		if runs.err == nil {
-			f.count(runs, policy, gaining)
-		}
-		return runs.err
 	}
-	if len(gaining) > 0 && len(f.grid) > 0 {
-		err = explore(0) // alone, since the others start from its result
-		if err == nil {
-			err = parallel.For(ctx, len(f.policies)-1, f.config.Threads, func(i int) error { return explore(i + 1) })
-		}
+	people := w.People()
+	gaining := slices.DeleteFunc(slices.Clone(people), func(p simulation.Person) bool { return !f.gains(&p) })
+	everySize := f.question.EverySize || ran != nil || w.Len() <= smallCache
+	if len(gaining) > 0 && len(f.grid) > 0 && !f.question.Brief {
+		err = f.findTargets(ctx, curves, gaining, everySize)
+	}
+	if err == nil && f.question.Worth > 0 && f.recommended >= 0 && len(f.grid) > 0 && savesData(w) {
+		err = f.weigh(w, curves[f.recommended])
 	}
 	f.mu.Lock()
 	defer f.mu.Unlock()
@@ -134,6 +135,38 @@ func (f *Finder) Explore(ctx context.Context, c *simulation.Workload, ran func(p
 		f.people = append(f.people, person{p.Order, p.Days, p.Span, f.gains(p)})
 	}
 	return err
+}
+
+func savesData(w *simulation.Workload) bool { return w.Unlimited().Counts(0).HitBytes > 0 }
+
+func (f *Finder) weigh(w *simulation.Workload, runs *curve) error {
+	t := tradeOff{worth: f.question.Worth, runs: runs, places: f.round, least: w.Unlimited().MonthlyDownloads()}
+	t.squeezed = func(bytes int64) (simulation.Outcome, error) { return w.RunSqueezed(f.policies[f.recommended], bytes) }
+	choice := t.choose(w.DistinctBytes / firstChoiceDivisor)
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	f.choices = append(f.choices, choice)
+	return runs.err
+}
+
+func (f *Finder) findTargets(ctx context.Context, curves []*curve, people []simulation.Person, everySize bool) error {
+	guess := curves[0].everything / firstGuessDivisor
+	find := func(policy int) error {
+		runs := curves[policy]
+		if everySize {
+			runs.runAll()
+		} else if found := f.search(runs, policy, people, guess/f.guessDivisor(policy)); policy == 0 {
+			guess = found * f.guessDivisor(policy)
+		}
+		if runs.err == nil {
+			f.count(runs, policy, people)
+		}
+		return runs.err
+	}
+	if err := find(0); err != nil { // alone, since the others start from its result
+		return err
+	}
+	return parallel.For(ctx, len(curves)-1, f.config.Threads, func(i int) error { return find(i + 1) })
 }
 
 func (f *Finder) guessDivisor(policy int) int64 {

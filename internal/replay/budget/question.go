@@ -52,17 +52,23 @@ func ParseTarget(text string) (float64, error) {
 	return percent, nil
 }
 
-// A Question asks for the sizes that give Target percent of an unlimited cache's savings.
+// A Question asks which size is worth its storage, and which sizes give Target percent of an unlimited cache's savings.
 type Question struct {
-	Target     float64
-	Metric     Metric
-	Size       int64 // if not 0, also asks for the best policy at this size, which the grid must include
-	EverySize  bool  // run them all, and do not search
-	MedianOnly bool  // leave out all but the median budgets, which is quicker
+	// Worth is the bytes of downloads a month that a byte of cache must save; 0 asks for no recommendation.
+	Worth       float64
+	Target      float64
+	Metric      Metric
+	AboutTarget bool  // the target is what the user wants to hear of
+	Size        int64 // if not 0, also asks for the best policy at this size, which the grid must include
+	EverySize   bool  // run them all, and do not search
+
+	// These leave something out, which is quicker.
+	Brief      bool // the budgets for the target, and half of the table
+	MedianOnly bool // all of those budgets but the median ones
 }
 
 // DefaultQuestion is asked when the user asks none.
-var DefaultQuestion = Question{Target: 90, Metric: Hits}
+var DefaultQuestion = Question{Worth: 1, Target: 90, Metric: Hits}
 
 // The grid's range. Sizes that a person's cache never fills cost no time.
 const (

@@ -12,6 +12,7 @@ import (
 
 	"pocketcache/internal/command"
 	"pocketcache/internal/replay/experiment"
+	"pocketcache/internal/replay/httpcache"
 	"pocketcache/internal/replay/model"
 	"pocketcache/internal/replay/simulation"
 )
@@ -25,7 +26,8 @@ func modelCommand() *cli.Command {
 		ArgsUsage: " ",
 		Description: `Joins pages to visits, and gives the answer of 'replay budget'. What you leave
 out is built in. Pages of fewer than ten sites, with no visits, are taken for
-your own app, and people use nothing else.
+your own app, and people use nothing else. A WebView with no pages and no visits
+is taken for a typical app.
 
 Examples:
   replay model
@@ -51,12 +53,20 @@ func peopleFlags(people, days int) []cli.Flag {
 	return []cli.Flag{
 		&cli.IntFlag{Name: "people", Category: modelCategory, Value: people, Usage: "model `N` people"},
 		&cli.IntFlag{Name: "days", Category: modelCategory, Value: days, Usage: "who browse for `N` days"},
+		&cli.StringFlag{Name: "habits", Category: modelCategory, Value: "phone", Usage: "built-in people browse as on a `phone|desktop`"},
 		&cli.StringFlag{Name: "save", Category: modelCategory, Usage: "write their recordings to `DIR`, and replay nothing"},
 	}
 }
 
 func readPeople(c *cli.Context) (*model.Model, error) {
-	m := &model.Model{People: c.Int("people"), Days: c.Int("days"), Seed: c.Uint64("seed")}
+	m := &model.Model{People: c.Int("people"), Days: c.Int("days"), Seed: c.Uint64("seed"), Shared: c.Bool("shared")}
+	switch strings.ToLower(c.String("habits")) {
+	case "phone":
+	case "desktop":
+		m.Desktop = true
+	default:
+		return nil, command.Usage(fmt.Errorf("--habits: choose phone or desktop, not %q", c.String("habits")))
+	}
 	if m.People < 1 || m.People > model.MostPeople || m.Days < 1 || m.Days > model.MostDays {
 		return nil, command.Usage(fmt.Errorf("--people must be from 1 to %d, and --days from 1 to %d; a few dozen people are enough for a budget",
 			model.MostPeople, model.MostDays))
@@ -70,6 +80,7 @@ func runModel(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
+	m.OneApp = e.request.Browser == httpcache.WebView || e.request.Browser == nil && e.request.Device.Browser == httpcache.WebView.Name
 	m.Sittings, m.PagesPerSitting = c.Float64("sittings"), c.Int("pages-per-sitting")
 	read(&e.flagReader, "release-every", c.String("release-every"), &m.ReleaseEvery, parseRelease)
 	const mostSittings, mostPages = 40, 1000

@@ -73,15 +73,21 @@ func ModelSource(ctx context.Context, m *model.Model, shared bool) (*simulation.
 	})
 }
 
+// scenarioPeople are enough for a median, since the first few built-in people cover the others evenly.
+const scenarioPeople = 7
+
 // describeModel adds the model's assumptions, and the advised policy's budget in each extreme scenario.
 func (r *Request) describeModel(ctx context.Context, answer *budget.Answer) (*report.Modelled, error) {
-	modelled := &report.Modelled{Assumptions: r.Model.Assumptions()}
+	modelled := &report.Modelled{Summary: r.Model.Summary(), Assumptions: r.Model.Assumptions()}
 	if r.Question == nil || answer.Advice == nil {
 		return modelled, nil
 	}
 	for _, scenario := range model.Extremes {
 		varied, question := *r.Model, budget.Question{Target: r.Question.Target, Metric: r.Question.Metric, EverySize: r.Question.EverySize, MedianOnly: true}
 		varied.Scenario = scenario
+		if varied.Histories == nil {
+			varied.People = min(varied.People, scenarioPeople)
+		}
 		source, err := ModelSource(ctx, &varied, r.Shared)
 		if err != nil {
 			return nil, err

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"pocketcache/internal/replay/budget"
+	"pocketcache/internal/replay/httpcache"
 	"pocketcache/internal/replay/report"
 	"pocketcache/internal/replay/simulation"
 	"pocketcache/policy"
@@ -40,6 +41,9 @@ func (r *Request) findBudget(ctx context.Context, source *simulation.Source, con
 	extra := []int64{r.Question.Size, r.Browser.DefaultSize}
 	if setting := r.Browser.Setting; setting != nil && setting.Least > 1 {
 		extra = append(extra, setting.Least)
+	}
+	if r.Browser == httpcache.WebView {
+		extra = append(extra, r.Browser.Setting.Most)
 	}
 	config.Threads = max(config.Threads, 1)
 	population, finder := simulation.NewPopulation(source, config), budget.NewFinder(*r.Question, &config, r.Policies, budget.Grid(r.GridSteps, extra...))

@@ -16,6 +16,7 @@ import (
 // A Profile is one browser's rules. docs/browsers.md gives their sources.
 type Profile struct {
 	Name        string
+	Title       string   // as in a sentence; "" for [Ideal]
 	Policy      string   // its own eviction policy
 	DefaultSize int64    // on a phone with 2 GiB of free storage; 0 if it has none
 	Setting     *Setting // nil if its size can't be set
@@ -39,6 +40,8 @@ type Profile struct {
 
 	entry        entryFormat
 	largestEntry entryLimit
+	// codeCacheShare is the limit of its cache of compiled scripts, which comes on top, over that of the HTTP cache.
+	codeCacheShare float64
 }
 
 // A habit is a rule that some browsers follow and others don't.
@@ -92,6 +95,7 @@ const (
 // entryFormat is what an entry takes on disk.
 type entryFormat struct {
 	unit         int64 // the total is rounded up to it
+	files        int64 // 0 where the total counts whole blocks already
 	fixed        int64
 	keyCopies    int64
 	headerCopies int64
@@ -126,7 +130,7 @@ var Ideal = &Profile{Name: "ideal", Policy: "lru", largestEntry: entryLimit{most
 
 // Chrome is the default for traces with response headers.
 var Chrome = &Profile{
-	Name: "chrome", Policy: "chrome", DefaultSize: 410 * mib, Setting: chromeSetting,
+	Name: "chrome", Title: "Chrome", codeCacheShare: 1, Policy: "chrome", DefaultSize: 410 * mib, Setting: chromeSetting,
 	habits: servesWhileRevalidating | skipsValidationInHistory | touchedByMemoryCache | revalidatesOnVaryMismatch |
 		obeysRequestPragma | addsRoundTripToAge | refusesBadCertificates,
 	partition: byTopAndFrameSite,
@@ -135,18 +139,22 @@ var Chrome = &Profile{
 	lasting: []uint16{300, 301, 308, 410}, lastingFor: forever,
 	revalidates:      func(status uint16) bool { return status == 200 || status == 206 },
 	ignoredSpellings: db.MaxAgeQuoted | db.MaxAgeFraction | db.MaxAgeSuffix | db.MaxAgeSpaced | db.AgeFraction | db.AgeSuffix,
-	entry:            entryFormat{unit: 256, fixed: 184, keyCopies: 3, headerCopies: 1, certPercent: 100},
+	entry:            entryFormat{unit: 256, files: 1, fixed: 184, keyCopies: 3, headerCopies: 1, certPercent: 100},
 	largestEntry:     entryLimit{eighth: true, least: 5 * mib, most: math.MaxInt64},
 }
 
-var webView = func() *Profile {
+// WebView is Android's, which serves one app.
+var WebView = func() *Profile {
 	p := *Chrome
-	p.Name, p.DefaultSize, p.partition, p.Setting = "webview", 20*mib, unpartitioned, webViewSetting
+	p.Name, p.Title = "webview", "WebView"
+	p.DefaultSize, p.Setting = 20*mib, webViewSetting
+	p.partition = unpartitioned
+	p.codeCacheShare = 0.5
 	return &p
 }()
 
 var firefox = &Profile{
-	Name: "firefox", Policy: "firefox", DefaultSize: 190 * mib, Setting: firefoxSetting,
+	Name: "firefox", Title: "Firefox", Policy: "firefox", DefaultSize: 190 * mib, Setting: firefoxSetting,
 	habits: servesWhileRevalidating | skipsValidationInHistory | revalidatesOnVaryMismatch | revalidatesOnNoCache |
 		obeysRequestAge | obeysMaxStale | requestNoStoreBypasses | invalidatesOnError |
 		invalidatesOnUnknownMethod | invalidatesLocations | takesLastMaxAge | negativeAgeIsStale | addsRoundTripToAge |
@@ -159,12 +167,12 @@ var firefox = &Profile{
 	revalidates:      func(status uint16) bool { return status < 300 },
 	ignoredSpellings: db.MaxAgeQuoted,
 	expiredSpellings: db.ExpiresInvalid | db.MaxAgeInvalid,
-	entry:            entryFormat{unit: kib, fixed: 200, keyCopies: 1, headerCopies: 2, certPercent: 284},
+	entry:            entryFormat{unit: kib, files: 1, fixed: 200, keyCopies: 1, headerCopies: 2, certPercent: 284},
 	largestEntry:     entryLimit{eighth: true, most: 50 * mib},
 }
 
 var safari = &Profile{
-	Name: "safari", Policy: "webkit", DefaultSize: 200 * mib,
+	Name: "safari", Title: "Safari", Policy: "webkit", DefaultSize: 200 * mib,
 	habits: servesWhileRevalidating | skipsValidationInHistory | revalidatesOnNoCache | obeysRequestPragma | obeysMaxStale |
 		requestNoStoreSkipsWrite | invalidatesOnError | invalidatesOnUnknownMethod | refusesUnusable | refusesMedia |
 		guessesDespiteMustRevalidate | invalidatesOnOptions,
@@ -182,7 +190,7 @@ var safari = &Profile{
 }
 
 var okHTTP = &Profile{
-	Name: "okhttp", Policy: "lru", Setting: okHTTPSetting,
+	Name: "okhttp", Title: "OkHttp", Policy: "lru", Setting: okHTTPSetting,
 	habits: obeysRequestPragma | obeysRequestAge | obeysMaxStale | invalidatesOnError |
 		addsRoundTripToAge | noHeuristicWithQuery | refusesVaryStar | guessesDespiteMustRevalidate | publicStatesLifetime | requestNoStoreBypasses,
 	ranges:       answersFromCopy,
@@ -190,11 +198,11 @@ var okHTTP = &Profile{
 	storedIfSaid: []uint16{302, 307},
 	heuristic:    []uint16{200, 203, 300, 301, 302, 307, 308, 404, 405, 410, 414, 501}, heuristicCap: forever,
 	ignoredSpellings: db.MaxAgeFraction | db.MaxAgeSuffix | db.AgeFraction | db.AgeSuffix | db.AgeList,
-	entry:            entryFormat{unit: 1, fixed: 100, keyCopies: 1, headerCopies: 1, certPercent: 90},
+	entry:            entryFormat{unit: 1, files: 2, fixed: 100, keyCopies: 1, headerCopies: 1, certPercent: 90},
 	largestEntry:     Ideal.largestEntry,
 }
 
-var profiles = []*Profile{Ideal, Chrome, webView, firefox, safari, okHTTP}
+var profiles = []*Profile{Ideal, Chrome, WebView, firefox, safari, okHTTP}
 
 // Names lists the profiles.
 func Names() []string {

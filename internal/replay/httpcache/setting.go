@@ -9,8 +9,8 @@ import (
 type Setting struct {
 	Least, Most int64
 	Unit        int64
-	spelling    string // takes the size in units
-	Note        string // what else to know of it
+	spelling    string // code, which takes the size in units
+	Note        string // leads up to the code
 
 	// FreezesUpTo is the size up to which the real browser's cache was seen to stop storing.
 	FreezesUpTo int64
@@ -27,18 +27,25 @@ func (s *Setting) Spell(bytes int64) string { return fmt.Sprintf(s.spelling, byt
 var (
 	chromeSetting = &Setting{
 		Least: 1, Most: math.MaxInt32, Unit: 1, spelling: "--disk-cache-size=%d",
-		Note: "The setting is a flag of the browser; the policy DiskCacheSize takes the same number. Chrome's own settings have neither.",
+		Note: "An ordinary phone's Chrome can't be set. This is for those who build or embed Chromium, and start it with the flag:",
 	}
 	webViewSetting = &Setting{
-		Least: 5 * mib, Most: 320 * mib, Unit: 1, spelling: "HttpCache.setQuotaBytes(%d)",
-		Note: "The setting takes androidx.webkit 1.17 or later; an older WebView has no setting. " +
-			"Its default is a tenth of the app's cache quota, from 20 to 320 MiB, and the least is assumed here.",
+		Least: 5 * mib, Most: 320 * mib, Unit: 1,
+		spelling: `if (WebViewFeature.isFeatureSupported(WebViewFeature.HTTP_CACHE_MANAGER)) {
+  WebViewCompat.getProfile(webView).getHttpCache().setQuotaBytes(%dL);
+}`,
+		Note: "Set it on the UI thread, with androidx.webkit 1.17 or later:",
 	}
 	firefoxSetting = &Setting{
 		Least: kib, Most: math.MaxInt32 * kib, Unit: kib,
-		spelling:    "browser.cache.disk.capacity=%d, with browser.cache.disk.smart_size.enabled=false",
-		Note:        "Both settings are preferences, and the first counts KiB.",
+		spelling: `pref("browser.cache.disk.smart_size.enabled", false);
+pref("browser.cache.disk.capacity", %d); // KiB`,
+		Note:        "An ordinary phone's Firefox can't be set. This is for those who build it or embed GeckoView, and set the preferences:",
 		FreezesUpTo: 16 * mib,
 	}
-	okHTTPSetting = &Setting{Least: 1, Most: math.MaxInt64, Unit: 1, spelling: "Cache(directory, %d)", Note: "Give the Cache to OkHttpClient.Builder.cache."}
+	okHTTPSetting = &Setting{
+		Least: 1, Most: math.MaxInt64, Unit: 1,
+		spelling: "new OkHttpClient.Builder().cache(new Cache(directory, %dL)).build();",
+		Note:     "Set it where you build the client:",
+	}
 )

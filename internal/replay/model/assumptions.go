@@ -16,6 +16,29 @@ func (m *Model) Assumptions() []string {
 			"Nobody reloads, goes back or watches more video than a page loads by itself."}
 }
 
+// Summary says in a sentence where each part is from.
+func (m *Model) Summary() string {
+	visits, pages := "phone users' habits of 2016", "pages of 2025"
+	switch {
+	case m.Histories != nil:
+		visits = "your visits"
+	case m.IsApp() && m.Pages == nil:
+		visits = "one typical app, " + m.appUse()
+	case m.IsApp():
+		visits = m.appUse()
+	case m.Desktop:
+		visits = "desktop users' habits of 2013-19"
+	}
+	if m.Pages != nil {
+		pages = "your pages"
+	}
+	return fmt.Sprintf("%s, %s, and rates of change of 2020-26", visits, pages)
+}
+
+func (m *Model) appUse() string {
+	return fmt.Sprintf("%g sittings a day of %s", cmp.Or(m.Sittings, defaultSittings), counted(cmp.Or(m.PagesPerSitting, defaultPagesPerSitting), "page", "pages"))
+}
+
 func counted(n int, one, many string) string {
 	if n == 1 {
 		return "1 " + one
@@ -23,12 +46,14 @@ func counted(n int, one, many string) string {
 	return fmt.Sprintf("%d %s", n, many)
 }
 
+const aboutStandIns = " Further pages are as much lighter as the Web Almanac finds on phones, and files of 5 MiB or more are left out."
+
 func (m *Model) aboutPages() string {
 	sorts := &m.fitted().Sorts
 	derived := fmt.Sprintf("further pages share %.0f%% of its scripts and %.0f%% of its images, as measured in 2012.",
 		100*sorts[SortScript].Shared, 100*sorts[SortImage].Shared)
 	if m.Pages == nil {
-		return "Pages are built in, fitted to desktop loads of landing pages in Argentina in 2025. A site has one, and " + derived
+		return "Pages are built in, fitted to desktop loads of landing pages in Argentina in 2025. A site has one, and " + derived + aboutStandIns
 	}
 	text := fmt.Sprintf("Pages are %s of %s, as recorded", counted(m.Pages.Count(), "page", "pages"), counted(len(m.Pages.Sites), "site", "sites"))
 	if m.Pages.LeftOut > 0 {
@@ -41,6 +66,9 @@ func (m *Model) aboutPages() string {
 	if slices.ContainsFunc(m.Pages.Sites, func(s *Site) bool { return len(s.Pages) == 1 }) {
 		text += " Where a site has one page, " + derived
 	}
+	if m.Pages.isWeb() {
+		text += aboutStandIns
+	}
 	return text
 }
 
@@ -48,11 +76,15 @@ func (m *Model) aboutVisits() string {
 	people := counted(m.People, "person", "people") + " for " + counted(m.Days, "day", "days")
 	h := m.Histories
 	switch {
+	case m.IsApp() && m.Pages == nil:
+		return fmt.Sprintf("Visits: %s, who each use one typical site as their app. The median person has %s. Give --pages for your own app.", people, m.appUse())
 	case m.IsApp():
-		return fmt.Sprintf("Visits: %s, each with %g sittings a day of %s, on the given sites alone. Where several pages were recorded, people see no others.",
-			people, cmp.Or(m.Sittings, defaultSittings), counted(cmp.Or(m.PagesPerSitting, defaultPagesPerSitting), "page", "pages"))
+		return fmt.Sprintf("Visits: %s, each with %s, on the given sites alone. Where several pages were recorded, people see no others.", people, m.appUse())
 	case h == nil:
-		text := "Visits are built in: " + people + ", fitted to desktop histories of 2013-14 and 2019."
+		text := "Visits are built in: " + people + ", fitted to the phone browsers of 18 people in 2016, who used them lightly."
+		if m.Desktop {
+			text = "Visits are built in: " + people + ", fitted to desktop histories of 2013-14 and 2019."
+		}
 		if m.Sittings > 0 || m.PagesPerSitting > 0 {
 			text += " The sittings a day or the pages a sitting are as you gave them."
 		}
@@ -76,7 +108,8 @@ func (m *Model) aboutVisits() string {
 }
 
 func (m *Model) aboutChange() string {
-	text := "URLs and validators change at the rates measured by type on quiet public sites in 2021-26, and one-off URLs at every load."
+	text := "One-off URLs change at every load. A file that changed lately soon does again, as on a phone's loads of 2020, unless its page was loaded twice within an hour. " +
+		"The rest change at the rates measured by type on quiet public sites in 2021-26."
 	if m.ReleaseEvery > 0 {
 		text += fmt.Sprintf(" A site's own scripts and style sheets get new URLs every %.4g days.", float64(m.ReleaseEvery)/float64(24*time.Hour))
 	}

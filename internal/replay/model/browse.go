@@ -8,33 +8,17 @@ import (
 type browsing struct {
 	*Model
 	figures  *Fitted
-	person   id
-	began    int64 // seconds; what has not changed since is as old then as when it was recorded
-	built    map[id]*Site
+	web      *Pages
+	draw     id           // of all that is random about the web, which differs between people unless they share a cache
+	began    int64        // seconds; what has not changed since is as old then as when it was recorded
+	standIns map[id]*Site // by host
 	record   db.Record
 	renderer renderer
 }
 
-// mostBuilt bounds the built-in sites that a person keeps at hand. Any can be built again.
-const mostBuilt = 512
-
-// siteFor returns the site that a visit goes to, or one that stands for it.
-func (b *browsing) siteFor(v *Visit) *Site {
-	if v.recorded.site != nil {
-		return v.recorded.site
-	}
-	choice := v.Host.child(templateTrait).child(b.Seed)
-	if b.Pages != nil {
-		return b.Pages.Sites[int(choice.uniform(0)*float64(len(b.Pages.Sites)))]
-	}
-	if b.built[choice] == nil {
-		if len(b.built) >= mostBuilt {
-			clear(b.built)
-		}
-		b.built[choice] = b.figures.BuildSite(uint64(choice))
-	}
-	return b.built[choice]
-}
+// hugeFile is the size from which a file is left out of a site that stands for another, lest it decide the answer.
+// That is 1 request in 2,000.
+const hugeFile = 5 << 20
 
 // A load is one visit to one page.
 type load struct {
@@ -46,10 +30,31 @@ type load struct {
 	once    id
 }
 
+// A file is a resource as one site has it.
+type file struct {
+	*Resource
+	url id // on the front page, before any change
+	// traits decide how it is shared and how often it changes, which is the same for its like on the site's other pages.
+	traits   id
+	isShared bool
+}
+
+func (b *browsing) fileOf(site *Site, copyOf id, from *Resource) file {
+	f := file{Resource: from, url: id(from.URL)}
+	if !from.Common {
+		f.url = f.url.with(copyOf)
+	}
+	f.traits = f.url.with(b.draw)
+	f.isShared = from.Shared || len(site.Pages) == 1 && f.traits.uniform(sharedTrait) < b.figures.Sorts[SortOf(from.Type)].Shared
+	return f
+}
+
 func (b *browsing) load(v *Visit, once id, add func(*db.Record)) {
-	l := load{Visit: v, site: b.siteFor(v), top: v.Site, copyOf: v.Host, derived: v.Page, once: once}
-	if v.recorded.site != nil {
-		l.top, l.copyOf = l.site.site, 0
+	l := load{Visit: v, site: v.recorded.site, derived: v.Page, once: once}
+	if l.site != nil {
+		l.top = l.site.site
+	} else {
+		l.site, l.top, l.copyOf = b.standIns[v.Host], v.Site, v.Host
 	}
 	page := l.site.Pages[0]
 	switch pages := l.site.Pages; {
@@ -60,7 +65,11 @@ func (b *browsing) load(v *Visit, once id, add func(*db.Record)) {
 	}
 	b.renderer.open(l.top, v.Time)
 	for i := range page {
-		b.request(&l, &page[i], i == 0)
+		f := b.fileOf(l.site, l.copyOf, &page[i])
+		if i > 0 && b.leavesOut(&l, &f) {
+			continue
+		}
+		b.request(&l, &f, i == 0)
 		if b.renderer.holds(&b.record) {
 			b.record.ServedBy = db.SourceMemoryCache
 		}
@@ -68,74 +77,39 @@ func (b *browsing) load(v *Visit, once id, add func(*db.Record)) {
 	}
 }
 
-func (b *browsing) request(l *load, from *Resource, isDocument bool) {
-	r, figures := &b.record, &b.figures.Sorts[SortOf(from.Type)]
-	*r = from.Record
-	r.Start, r.UTCOffset, r.TopSite = l.Time+from.Start, l.UTCOffset, db.ID(l.top)
-	if from.FrameSite == from.TopSite {
+// leavesOut thins the pages of a sample of the web, which are front pages, where they stand for others.
+func (b *browsing) leavesOut(l *load, f *file) bool {
+	if l.copyOf == 0 || !b.web.isWeb() {
+		return false
+	}
+	isInner := l.derived != 0 && len(l.site.Pages) == 1
+	return f.BodyBytes >= hugeFile || isInner && !f.isShared && f.traits.with(l.derived).uniform(innerTrait) >= b.figures.InnerShare
+}
+
+func (b *browsing) request(l *load, f *file, isDocument bool) {
+	r := &b.record
+	*r = f.Record
+	r.Start = l.Time + f.Start
+	r.UTCOffset = l.UTCOffset
+	r.TopSite = db.ID(l.top)
+	if f.FrameSite == f.TopSite {
 		r.FrameSite = r.TopSite
 	}
-	url, owner := id(from.URL), id(from.URL)
-	if !from.Common {
-		url, owner = url.with(l.copyOf), l.top
+	if !f.ThirdParty {
+		r.Host = db.ID(id(f.Host).with(l.copyOf))
 	}
-	if !from.ThirdParty {
-		r.Host = db.ID(id(from.Host).with(l.copyOf))
-	}
-	// How often it changes is the same for its like on the site's other pages.
-	slot, now := url.child(b.Seed), r.Start/second
-	shared := from.Shared || len(l.site.Pages) == 1 && slot.uniform(sharedTrait) < figures.Shared
-	if l.derived != 0 && (isDocument || !shared) {
+	url := f.url
+	if l.derived != 0 && (isDocument || !f.isShared) {
 		url = url.with(l.derived)
 	}
-
-	var renamed int64
+	now := r.Start / second
+	renamed, changed := b.lastChanges(f, l.top, now)
 	switch {
-	case from.OneOff:
+	case f.OneOff:
 		url = url.with(l.once)
-	case isDocument:
-	case b.ReleaseEvery > 0 && !from.ThirdParty && (from.Type == db.TypeScript || from.Type == db.TypeStylesheet):
-		renamed = now - (now-b.began)%max(int64(b.ReleaseEvery.Seconds()), 1)
-	default:
-		renamed = b.lastChange(now, figures.NewURL, slot.uniform(urlTrait), owner)
+	case !isDocument:
+		url = url.child(uint64(renamed))
 	}
-	url = url.child(uint64(renamed))
 	r.URL = db.ID(url)
-	b.date(from, now, max(renamed, b.lastChange(now, figures.NewContent, slot.uniform(contentTrait), owner)))
-}
-
-// lastChange returns when something last changed, or 0 for never. A site's changes come together, as at a release.
-func (b *browsing) lastChange(now int64, shares []float64, draw float64, owner id) int64 {
-	class := pick(shares, draw)
-	if class == len(shares) {
-		return 0
-	}
-	const longestPeriod = 1000 * secondsPerDay
-	period := int64(PeriodDays[class] * secondsPerDay / b.Change.speed())
-	phase := int64(owner.uniform(phaseTrait) * longestPeriod)
-	return now - ((now+phase)%period+period)%period
-}
-
-// date moves the response's dates to the time of the visit, and gives it the validator of its latest change.
-func (b *browsing) date(from *Resource, now, changed int64) {
-	const justNow = 60 // seconds: what was modified so shortly before it was recorded is made for each request
-	r := &b.record
-	if r.Date != db.Unknown {
-		r.Date += now - from.Recorded
-	}
-	if r.Expires > 0 {
-		r.Expires = max(r.Expires+now-from.Recorded, 0)
-	}
-	switch {
-	case r.LastModified == db.Unknown:
-	case from.Recorded-r.LastModified < justNow:
-		r.LastModified, changed = r.LastModified+now-from.Recorded, r.Start
-	case changed > b.began:
-		r.LastModified = changed
-	default:
-		r.LastModified = max(r.LastModified+b.began-from.Recorded, 0)
-	}
-	if r.Validator != 0 {
-		r.Validator = db.ID(id(r.URL).child(uint64(changed)))
-	}
+	b.date(f.Resource, now, changed)
 }

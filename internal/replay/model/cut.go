@@ -113,6 +113,10 @@ func (c *cutter) resource(row int, began int64) Resource {
 	if r.ServedBy >= db.SourceDiskCache && r.Date != db.Unknown {
 		r.Recorded = r.Date // a new copy would be dated now
 	}
+	r.Unchanged = db.Unknown
+	if r.LastModified > 0 {
+		r.Unchanged = max(r.Recorded-r.LastModified, 0)
+	}
 	if r.Status == 304 || r.Status == db.Unknown {
 		r.Status = 200
 	}
@@ -169,8 +173,14 @@ func fullest(loads [][]Resource) []Resource {
 			loadsOf[url]++
 		}
 	}
+	const hour = 3600
+	toured := false
+	for n := 1; n < len(loads); n++ {
+		toured = toured || max(loads[n][0].Recorded-loads[n-1][0].Recorded, loads[n-1][0].Recorded-loads[n][0].Recorded) < hour
+	}
 	for i := range page {
 		r := &page[i]
+		r.Toured = toured
 		isData := SortOf(r.Type) == SortOther
 		useless := r.Storage() == NoStore || r.Storage() == Stale && r.Validator == 0
 		r.OneOff = r.Flags&db.HasQuery != 0 && loadsOf[r.URL] == 1 && (len(loads) > 1 || isData || useless)

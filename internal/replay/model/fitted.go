@@ -29,7 +29,11 @@ type Fitted struct {
 	Sources []string
 	Groups  []Group
 	Sorts   [SortCount]SortFigures
-	Habits  Habits
+	// PeriodOverAge says how often a file of a busy site changes, as a multiple of the time since it last did.
+	PeriodOverAge float64
+	// InnerShare is how many files of its own a further page has, for each that a front page does not share.
+	InnerShare     float64
+	Phone, Desktop Habits
 }
 
 // A Curve is a distribution, as its values at the shares of [CurveShares].
@@ -70,8 +74,10 @@ type Rule struct {
 	Storage               Storage
 	OneOff                bool    `json:",omitempty"`
 	ValidatorShare, Query float64 // shares with a validator, and with a query
+	DatedShare            float64 // say when they last changed
 	Bytes                 Curve
-	Seconds               Curve `json:",omitempty"` // max-age, or for a guessed lifetime the time since Last-Modified
+	Unchanged             Curve `json:",omitempty"` // the seconds since then
+	Seconds               Curve `json:",omitempty"` // max-age
 }
 
 // Storage is what a response's headers allow.
@@ -126,6 +132,8 @@ type SortFigures struct {
 	Shared float64 // the share that a site's further pages use too
 	// The shares that get a new URL, and new content under the same URL, at each of [PeriodDays]. The rest never do.
 	NewURL, NewContent []float64
+	// UndatedDays is how often a file of a busy site changes if it does not say when it last did; 0 for seldom.
+	UndatedDays float64
 }
 
 // A Trait is one of the numbers in which people differ.

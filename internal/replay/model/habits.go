@@ -13,10 +13,11 @@ var firstDay = time.Date(2026, time.March, 2, 0, 0, 0, 0, time.UTC)
 // A habit is one built-in person.
 type habit struct {
 	*Model
-	pages  pageChooser
-	random *rand.Rand
-	person id
-	traits [TraitCount]float64
+	pages    pageChooser
+	random   *rand.Rand
+	person   id
+	traits   [TraitCount]float64
+	sittings float64 // on every day; 0 leaves them to the traits
 
 	now      int64
 	arrivals []id         // each coming to a host, so that favourites are there more often
@@ -31,9 +32,10 @@ var spreadSteps = [TraitCount]float64{math.Phi, math.Sqrt2, math.Sqrt(3), math.S
 // mostScore keeps a person within what was seen among the few dozen that were fitted.
 const mostScore = 2.3
 
-func (m *Model) habitOf(n int, person id) *habit {
-	figures, random := &m.fitted().Habits, person.random()
-	h := &habit{Model: m, pages: pageChooser{Habits: figures, random: random, seen: map[id][]id{}}, random: random, person: person, lastDay: map[id]int64{}}
+func (m *Model) habitOf(n int) *habit {
+	person, figures := m.person(n), m.habits()
+	random := person.random()
+	h := &habit{Model: m, sittings: m.sittingsOf(n), pages: pageChooser{Habits: figures, random: random, seen: map[id][]id{}}, random: random, person: person, lastDay: map[id]int64{}}
 	var scores [TraitCount]float64
 	for t := range TraitCount {
 		_, share := math.Modf(id(m.Seed).uniform(uint64(t)) + float64(n)*spreadSteps[t])
@@ -50,9 +52,20 @@ func (m *Model) habitOf(n int, person id) *habit {
 	return h
 }
 
-func (h *habit) visits(days int) []Visit {
+// sittingsOf spreads the users of a typical app around the default: one in ten has under 0.4 times as many, and one over 2.4.
+func (m *Model) sittingsOf(n int) float64 {
+	switch {
+	case m.Sittings > 0 || !m.IsApp():
+		return m.Sittings
+	case m.Pages == nil:
+		return defaultSittings * math.Exp2(NormalScore(evenShare(n)))
+	}
+	return defaultSittings
+}
+
+func (h *habit) visits() []Visit {
 	chance := 1.0 // the first day is never idle, as in a history that begins with a visit
-	for n := range days {
+	for n := range h.Days {
 		starts := h.sittingsOn(n, chance)
 		chance = h.traits[ActiveAfterIdle]
 		if len(starts) > 0 {
@@ -70,9 +83,8 @@ func (h *habit) visits(days int) []Visit {
 func (h *habit) sittingsOn(n int, chance float64) (starts []int64) {
 	count := 0
 	switch {
-	case h.Sittings > 0 || h.IsApp():
-		perDay := cmp.Or(h.Sittings, defaultSittings)
-		count = int(math.Ceil(perDay*float64(n+1))) - int(math.Ceil(perDay*float64(n)))
+	case h.sittings > 0:
+		count = int(math.Ceil(h.sittings*float64(n+1))) - int(math.Ceil(h.sittings*float64(n)))
 	case h.random.Float64() < chance:
 		count = 1
 		for wait := h.random.ExpFloat64(); wait < h.traits[SittingsPerDay]-1; wait += h.random.ExpFloat64() {
@@ -113,11 +125,17 @@ func (h *habit) add(v Visit) {
 	h.now += int64(h.pages.Pause.At(h.random.Float64()) * second)
 }
 
-// useApp opens one of the given sites at its first page. Where several were recorded, it stays among them.
+// useApp opens one of the given sites, or else a typical one, at its first page. Where several were recorded, it stays among them.
 func (h *habit) useApp(length int) {
-	site := h.Pages.Sites[h.random.IntN(len(h.Pages.Sites))]
+	var site *Site
+	host := id(hostRoot).child(h.Seed)
+	if h.Pages != nil {
+		site = h.Pages.Sites[h.random.IntN(len(h.Pages.Sites))]
+		host = site.site
+	}
 	for n := range length {
-		v := Visit{Site: site.site, Host: site.site, recorded: pagePlace{site: site}, isRecorded: n == 0 || len(site.Pages) > 1}
+		v := Visit{Site: host, Host: host, recorded: pagePlace{site: site}}
+		v.isRecorded = site != nil && (n == 0 || len(site.Pages) > 1)
 		switch {
 		case n == 0:
 			h.pages.last = v.Host

@@ -151,8 +151,8 @@ func (h *Histories) add(rows []row, days int) {
 	h.people = append(h.people, person)
 }
 
-func (h *Histories) visitsOf(n int, figures *Fitted, person id) []Visit {
-	pages := pageChooser{Habits: &figures.Habits, random: person.random(), seen: map[id][]id{}}
+func (h *Histories) visitsOf(n int, habits *Habits, person id) []Visit {
+	pages := pageChooser{Habits: habits, random: person.random(), seen: map[id][]id{}}
 	visits := slices.Clone(h.people[n].visits)
 	for i, hostOnly := range h.people[n].hostOnly {
 		if hostOnly {
@@ -172,11 +172,4 @@ func (h *Histories) Only(keep func(n int) bool) *Histories {
 		}
 	}
 	return &some
-}
-
-// With returns these people and then another file's. The counts stay those of the first.
-func (h *Histories) With(other *Histories) *Histories {
-	both := *h
-	both.people = slices.Concat(h.people, other.people)
-	return &both
 }

@@ -2,6 +2,7 @@ package model
 
 import (
 	"math"
+	"math/bits"
 	"math/rand/v2"
 )
 
@@ -28,6 +29,8 @@ const (
 	contentTrait
 	phaseTrait
 	useTrait
+	siteRoot
+	innerTrait
 )
 
 func (i id) child(n uint64) id {
@@ -63,3 +66,6 @@ func normalShareBelow(z float64) float64 { return (1 + math.Erf(z/math.Sqrt2)) /
 
 // NormalScore is the number that a share of the standard normal distribution lies below.
 func NormalScore(share float64) float64 { return math.Sqrt2 * math.Erfinv(2*share-1) }
+
+// evenShare returns the nth of 1/2, 1/4, 3/4, 1/8, 5/8 …, of which any first few cover the shares from 0 to 1 evenly.
+func evenShare(n int) float64 { return float64(bits.Reverse32(uint32(n+1))) / (1 << 32) }

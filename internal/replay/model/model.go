@@ -12,7 +12,7 @@ import (
 
 // The sizes of a study, unless the user gives others.
 const (
-	DefaultPeople = 30
+	DefaultPeople = 31
 	DefaultDays   = 28
 	DemoPeople    = 6
 	DemoDays      = 14
@@ -23,11 +23,7 @@ const (
 )
 
 // An app is assumed to be used this much, unless the user says.
-const (
-	defaultSittings, defaultPagesPerSitting = 3, 5
-	// fewestForAWeb is the number of sites from which pages are taken for a sample of the web, not for an app.
-	fewestForAWeb = 10
-)
+const defaultSittings, defaultPagesPerSitting = 3, 5
 
 // A Model makes people. The same Model always makes the same ones, and is safe for concurrent use.
 type Model struct {
@@ -37,6 +33,10 @@ type Model struct {
 
 	Pages     *Pages     // nil for the built-in web
 	Histories *Histories // nil for built-in habits
+
+	Desktop bool // built-in habits are those of desktop users, not of phone users
+	OneApp  bool // without Pages and Histories, each person uses one typical site and nothing else
+	Shared  bool // people will share a cache, so a site must be the same for all
 
 	// Sittings a day and PagesPerSitting replace the built-in habits' own, if not 0.
 	Sittings        float64
@@ -86,24 +86,38 @@ func (m *Model) fitted() *Fitted {
 	return BuiltIn()
 }
 
-// IsApp reports whether people browse only the given pages.
-func (m *Model) IsApp() bool {
-	return m.Pages != nil && m.Histories == nil && len(m.Pages.Sites) < fewestForAWeb
+func (m *Model) habits() *Habits {
+	if m.Desktop {
+		return &m.fitted().Desktop
+	}
+	return &m.fitted().Phone
 }
+
+// IsApp reports whether people use one app, and do not browse the web.
+func (m *Model) IsApp() bool {
+	if m.Pages == nil {
+		return m.OneApp && m.Histories == nil
+	}
+	return m.Histories == nil && !m.Pages.isWeb()
+}
+
+func (m *Model) person(n int) id { return id(m.Seed).child(personRoot).child(uint64(n)) }
 
 // Name returns the nth person's, which says nothing of whose visits they are.
 func Name(n int) string { return fmt.Sprintf("synthetic-%d", n+1) }
 
 // Visits returns the nth person's, in time order.
 func (m *Model) Visits(n int) []Visit {
-	person := id(m.Seed).child(personRoot).child(uint64(n))
 	var visits []Visit
-	if m.Histories != nil {
-		visits = m.Histories.visitsOf(n, m.fitted(), person)
-	} else {
-		visits = m.habitOf(n, person).visits(m.Days)
+	switch {
+	case m.Histories != nil:
+		visits = m.Histories.visitsOf(n, m.habits(), m.person(n))
+	case m.IsApp():
+		visits = m.habitOf(n).visits()
+	default:
+		visits = m.habitOf(m.panelMember(n)).visits()
 	}
-	return scaleUse(visits, m.Use, person)
+	return scaleUse(visits, m.Use, m.person(n))
 }
 
 // Browse passes on each of the nth person's requests, as a phone with no HTTP cache would record it. The record is reused.
@@ -112,10 +126,17 @@ func (m *Model) Browse(n int, add func(*db.Record)) {
 	if len(visits) == 0 {
 		return
 	}
-	b := browsing{Model: m, figures: m.fitted(), person: id(m.Seed).child(personRoot).child(uint64(n)), built: map[id]*Site{}}
-	b.began = visits[0].Time / second
+	person := m.person(n)
+	b := browsing{Model: m, figures: m.fitted(), web: m.Pages, draw: person, began: visits[0].Time / second}
+	if m.Pages == nil {
+		b.web = builtInWeb()
+	}
+	if m.Shared {
+		b.draw = id(m.Seed)
+	}
+	b.chooseStandIns(visits)
 	for i := range visits {
-		b.load(&visits[i], b.person.child(uint64(i)), add)
+		b.load(&visits[i], person.child(uint64(i)), add)
 	}
 }
 

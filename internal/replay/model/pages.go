@@ -31,11 +31,13 @@ type Site struct {
 type Resource struct {
 	db.Record       // Start counts from the page's own
 	Recorded  int64 // the time that its dates count from, in seconds
+	Unchanged int64 // the seconds since it was last modified, or db.Unknown
 
 	ThirdParty bool // other sites use its host
 	Common     bool // and its URL
 	Shared     bool // several of its site's pages use it
 	OneOff     bool // its URL is new at every load
+	Toured     bool // its page was loaded again within the hour, which shows all that changes quickly
 	Depth      int  // how many requests come one after another before it; -1 if it comes after the page has loaded
 }
 
@@ -95,3 +97,8 @@ func (p *Pages) Count() (n int) {
 	}
 	return n
 }
+
+// fewestForAWeb is the number of sites from which pages are taken for a sample of the web, not for an app.
+const fewestForAWeb = 10
+
+func (p *Pages) isWeb() bool { return len(p.Sites) >= fewestForAWeb }

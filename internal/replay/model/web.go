@@ -5,12 +5,14 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"sync"
 
 	"pocketcache/db"
 )
 
 // The shape of the built-in web, where nothing was fitted.
 const (
+	builtInSites    = 1000
 	commonURLs      = 150 // for each group
 	thirdPartyHosts = 300
 	// A built-in request takes as long as on a fair mobile network, in microseconds.
@@ -19,9 +21,19 @@ const (
 	connectTime                = 60_000
 )
 
-// BuildSite makes a site of one page from the figures. The same seed makes the same site.
-func (f *Fitted) BuildSite(seed uint64) *Site {
-	site := id(seed)
+// builtInWeb stands in where the user gives no pages.
+var builtInWeb = sync.OnceValue(func() *Pages { return BuiltIn().Web(builtInSites) })
+
+// Web makes sites of one page each from the figures.
+func (f *Fitted) Web(sites int) *Pages {
+	web := new(Pages)
+	for n := range sites {
+		web.Sites = append(web.Sites, f.buildSite(id(siteRoot).child(uint64(n))))
+	}
+	return web
+}
+
+func (f *Fitted) buildSite(site id) *Site {
 	random := site.random()
 	weight := random.NormFloat64()
 	var made []*Resource
@@ -90,6 +102,10 @@ func (g *Group) resource(random *rand.Rand, ruleShare, sizeShare float64) Resour
 	if random.Float64() < rule.ValidatorShare {
 		r.Validator, r.Directives = 1, db.HasETag
 	}
+	r.Unchanged = db.Unknown
+	if random.Float64() < rule.DatedShare {
+		r.Unchanged = int64(rule.Unchanged.At(random.Float64()))
+	}
 	switch rule.Storage {
 	case Posted:
 		r.Method = db.MethodPost
@@ -98,7 +114,8 @@ func (g *Group) resource(random *rand.Rand, ruleShare, sizeShare float64) Resour
 	case Stale:
 		r.Directives |= db.NoCache
 	case Guessed:
-		r.Validator, r.Directives, r.LastModified = 1, r.Directives|db.HasLastModified, -int64(rule.Seconds.At(random.Float64()))
+		r.Validator, r.LastModified = 1, -max(r.Unchanged, 0)
+		r.Directives |= db.HasLastModified
 	case Lifetime:
 		r.MaxAge = int64(math.Round(rule.Seconds.At(random.Float64())))
 	}

@@ -9,51 +9,102 @@ import (
 	"pocketcache/internal/replay/budget"
 	"pocketcache/internal/replay/httpcache"
 	"pocketcache/internal/replay/simulation"
+	"pocketcache/policy"
 )
 
 // A wording is the answer in sentences, which the terminal, JSON and the HTML page share. A part that does not apply is empty.
 type wording struct {
-	Headline   string // the one size, alone
-	Lead       string
-	Setting    string // to be typed as it is
-	Paragraphs []string
+	Headline    string // the one size, alone
+	Lead        string
+	Remarks     []string // on the table
+	SettingNote string
+	Setting     string   // to be typed as it is
+	Ranking     string   // if one was asked for
+	Details     []string // for those who ask
 }
 
 func (w wording) all() []string {
-	parts := slices.Concat([]string{w.Lead, ""}, w.Paragraphs)
-	if w.Setting != "" {
-		parts[1] = "To set it: " + w.Setting + "."
-	}
-	return slices.DeleteFunc(parts, func(part string) bool { return part == "" })
+	return withoutEmpty(slices.Concat([]string{w.Lead}, w.Remarks, []string{w.SettingNote, w.Setting}, w.Details, []string{w.Ranking}))
+}
+
+func withoutEmpty(texts []string) []string {
+	return slices.DeleteFunc(texts, func(text string) bool { return text == "" })
 }
 
 func (s *Study) wording() (w wording) {
-	a := s.Answer
+	a, r := s.Answer, s.Answer.Recommendation
+	const apt = "At these sizes the browser's cache is apt to freeze, so none is recommended. 'replay budget' tries larger ones."
 	switch {
 	case a.Refusal != "":
 		w.Lead = "This input gives no budget. " + a.Refusal
 	case len(a.Grid) == 0:
 		w.Lead = "No size in bytes was run, so there is no budget to give. 'replay budget' finds one."
-	case a.People == 0:
-		w.Lead = fmt.Sprintf("Even an unlimited cache saves no %s here, but it does save data: try --metric bytes.", a.Metric)
 	case a.Best == nil:
 		w.Lead = "None of these policies could run in a real cache of a fixed size, so none is recommended."
-	case a.Advice != nil && a.Advice.At.Bytes <= a.Advice.FreezesUpTo:
-		w.Lead = "At these sizes the browser's cache is apt to freeze, so none is recommended. 'replay budget' tries larger ones."
-	case a.Advice == nil:
-		w.Lead = fmt.Sprintf("To get %s, %s needs more than %s. Try larger sizes or a lower target.", s.goal(), s.who(), exactSize(a.Grid[len(a.Grid)-1]))
-		w.Paragraphs = []string{s.otherPolicy()}
+	case a.AboutTarget && a.Advice != nil && a.Advice.At.Bytes <= a.Advice.FreezesUpTo:
+		w.Lead = apt
+	case a.AboutTarget:
+		w.Lead, w.Details = s.targetSentence(), s.targetDetails()
+		if a.Advice != nil {
+			w.Headline = exactSize(a.Advice.At.Bytes)
+			w.Setting, w.SettingNote = s.howToSet(a.Advice.Policy, a.Advice.At.Bytes)
+			w.Remarks = []string{s.outsideSetting(a.Advice.Median.Bytes, a.Advice.NineInTen.Bytes, a.Advice.Both.Size())}
+		}
+	case r == nil:
+		w.Lead = "Even an unlimited cache saves no data here, so no size is recommended."
+	case r.Bytes <= r.FreezesUpTo:
+		w.Lead = apt
 	default:
-		w.Headline, w.Lead = exactSize(a.Advice.At.Bytes), s.lead()
-		var note string
-		w.Setting, note = s.howToSet()
-		w.Paragraphs = []string{note, s.modelledRange(), s.gains(), s.otherPolicy()}
+		w.Headline, w.Lead = exactSize(r.Bytes), s.recommendationSentence()
+		w.Setting, w.SettingNote = s.howToSet(r.Policy, r.Bytes)
+		w.Remarks = []string{s.lightAndHeavy(), s.rivalSentence()}
+		if !a.Brief {
+			w.Details = append([]string{s.targetSentence()}, s.targetDetails()...)
+		}
 	}
 	if a.Ranking != nil && a.Ranking.Winner != nil {
-		w.Paragraphs = append(w.Paragraphs, s.contestParagraph())
+		w.Ranking = s.rankingParagraph()
 	}
-	w.Paragraphs = slices.DeleteFunc(w.Paragraphs, func(text string) bool { return text == "" })
+	w.Remarks, w.Details = withoutEmpty(w.Remarks), withoutEmpty(w.Details)
 	return w
+}
+
+func (s *Study) targetSentence() string {
+	a := s.Answer
+	switch {
+	case a.People == 0:
+		return fmt.Sprintf("Even an unlimited cache saves no %s here, but it does save data: try --metric bytes.", a.Metric)
+	case a.Advice == nil:
+		return fmt.Sprintf("To get %s, %s needs more than %s. Try larger sizes or a lower target.", s.goal(), s.who(), exactSize(a.Grid[len(a.Grid)-1]))
+	}
+	return s.adviceSentences()
+}
+
+func (s *Study) targetDetails() []string {
+	a := s.Answer
+	switch {
+	case a.People == 0:
+		return nil
+	case a.Advice == nil:
+		return []string{s.otherPolicy()}
+	}
+	details := []string{s.modelledRange(), s.gains(), s.otherPolicy()}
+	if how := s.Browser.Setting; how != nil && how.Most < a.Grid[len(a.Grid)-1] && how.Least > 1 {
+		details = append(details, s.settingRange())
+	}
+	return details
+}
+
+// policyName calls the browser's own policy so, whatever its name here.
+func (s *Study) policyName(spec policy.Spec) string {
+	if s.isOwn(spec) {
+		return s.Browser.Title + "'s own policy"
+	}
+	return spec.String()
+}
+
+func (s *Study) isOwn(spec policy.Spec) bool {
+	return s.Browser != httpcache.Ideal && simulation.IsPlain(spec, s.Browser.Policy)
 }
 
 func (s *Study) who() string {
@@ -75,12 +126,9 @@ func (s *Study) goal() string {
 // wholePercent rounds down, so that it never claims too much.
 func wholePercent(percent float64) string { return fmt.Sprintf("%.0f%%", math.Floor(percent)) }
 
-func (s *Study) lead() string {
+func (s *Study) adviceSentences() string {
 	a, advice := s.Answer, s.Answer.Advice
-	policy, at := advice.Policy.String(), advice.At
-	if advice.Need == a.Own && s.Browser != httpcache.Ideal {
-		policy += ", the browser's own policy"
-	}
+	policy, at := s.policyName(advice.Policy), advice.At
 	text := fmt.Sprintf("With %s, %s gives %s %s.", policy, exactSize(at.Bytes), s.who(), s.goal())
 	switch {
 	case advice.Short:
@@ -109,19 +157,6 @@ func (s *Study) lead() string {
 		text += fmt.Sprintf(" %s is enough for nine in ten people.", exactSize(tail))
 	}
 	return text
-}
-
-func (s *Study) howToSet() (setting, note string) {
-	a, how := s.Answer, s.Browser.Setting
-	switch {
-	case s.Browser == httpcache.Ideal || a.Advice.Need != a.Own:
-		return "", ""
-	case how == nil:
-		return "", "This browser has no setting for its cache's size: it goes by free storage."
-	case !how.Takes(a.Advice.At.Bytes):
-		return "", "The browser's setting takes none of the sizes that were run. 'replay budget' finds one that it does."
-	}
-	return how.Spell(a.Advice.At.Bytes), how.Note
 }
 
 func (s *Study) modelledRange() string {
@@ -202,8 +237,8 @@ func (s *Study) otherPolicy() string {
 	return text
 }
 
-// contestParagraph calls a policy best only if its lead is beyond noise.
-func (s *Study) contestParagraph() string {
+// rankingParagraph calls a policy best only if its lead is beyond noise.
+func (s *Study) rankingParagraph() string {
 	a, c := s.Answer, s.Answer.Ranking
 	of := map[budget.Metric]string{budget.Hits: "hits %s%% of requests", budget.Bytes: "saves %s%% of bytes", budget.Time: "saves %s%% of the requests' waiting"}
 	does := fmt.Sprintf(of[a.Metric], percent(c.Winner.Share))

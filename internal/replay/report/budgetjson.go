@@ -2,6 +2,7 @@ package report
 
 import (
 	"io"
+	"slices"
 	"strings"
 
 	"pocketcache/internal/replay/budget"
@@ -21,6 +22,9 @@ type budgetJSON struct {
 	Default    *defaultJSON `json:"browser_default"`
 	AtSize     *rankingJSON `json:"at_size,omitempty"`
 	Cautions   []string     `json:"cautions"`
+
+	Recommendation *recommendationJSON `json:"recommendation"`
+	Table          []rowJSON           `json:"table"`
 
 	NoBudget string      `json:"no_budget,omitempty"`
 	Advice   *adviceJSON `json:"advice"`
@@ -106,12 +110,14 @@ func BudgetJSON(w io.Writer, s *Study) error {
 	a := s.Answer
 	out := budgetJSON{
 		modelJSON: s.model(), Answer: strings.Join(s.wording().all(), " "), Target: rounded(a.Target / 100), Metric: string(a.Metric),
-		SizesTried: a.Tried, People: a.People, MedianDays: a.MedianDays, Unlimited: dailyOf(a, a.Daily(s.Unlimited.Savings)), Cautions: append([]string{}, a.Cautions...),
+		SizesTried: a.Tried, People: a.People, MedianDays: a.MedianDays, Unlimited: dailyOf(a, a.Daily(s.Unlimited.Savings)), Cautions: append([]string{}, slices.Concat(a.Cautions, a.TargetCautions)...),
 		NoBudget: a.Refusal, Losses: s.losses(),
 	}
 	if a.Advice != nil {
-		out.Advice = &adviceJSON{a.Advice.Policy.String(), *pointOf(a, a.Advice.At), a.Advice.Short, s.wording().Setting, pointOf(a, a.Advice.Both)}
+		setting, _ := s.howToSet(a.Advice.Policy, a.Advice.At.Bytes)
+		out.Advice = &adviceJSON{a.Advice.Policy.String(), *pointOf(a, a.Advice.At), a.Advice.Short, setting, pointOf(a, a.Advice.Both)}
 	}
+	out.Recommendation, out.Table = s.tradeOffJSON()
 	if a.Pages > 0 {
 		out.PageLoad = &loadsJSON{a.Pages, s.pageNetwork(), pagesOf(a.Uncached), pagesOf(a.Unlimited.Pages)}
 	}

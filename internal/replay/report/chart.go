@@ -68,6 +68,7 @@ type chart struct {
 	Lines   []series      `json:"lines"`
 	Note    string        `json:"-"`
 	Axes    template.HTML `json:"-"`
+	Marker  float64       `json:"-"` // the offset of a line that a slider moves, or 0
 
 	mark   int64 // a size to draw a line at, or 0
 	yLabel string

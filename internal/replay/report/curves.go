@@ -72,11 +72,11 @@ func (c *curves) placeOf(spec policy.Spec) int {
 	return slices.IndexFunc(c.Policies, func(other policy.Spec) bool { return other.String() == spec.String() })
 }
 
-// opening is the one chart that marks the advised size: what its policy saves, as shares of what an unlimited cache does.
-func (c *curves) opening() *chart {
+// kept marks the advised size: what its policy saves, as shares of what an unlimited cache does.
+func (c *curves) kept() *chart {
 	advice := c.Answer.Advice
 	ch := &chart{
-		ID: "opening", Title: "What each size keeps, with " + advice.Policy.String(), Unit: "%", yLabel: "% of an unlimited cache's", mark: advice.At.Bytes,
+		ID: "kept", Title: "What each size keeps, with " + advice.Policy.String(), Unit: "%", yLabel: "% of an unlimited cache's", mark: advice.At.Bytes,
 		Lines: []series{{Name: "hits", Look: policyLook(0)}, {Name: "data saved", Look: policyLook(1)}},
 	}
 	switch {

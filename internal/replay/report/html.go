@@ -26,13 +26,17 @@ var pageFiles embed.FS
 
 type htmlPage struct {
 	*Study
-	Notice     string
-	Words      wording
-	Opening    *chart // nil without a budget
-	Cautions   []string
-	BudgetRows [][]string
-	Legend     string
-	Marks      []string
+	Notice         string
+	Words          wording
+	Opening        *chart // nil without a recommendation
+	TradeOff       [][]string
+	TradeOffLegend string
+	Chosen         int    // the row of TradeOff that the slider starts at, from 0
+	Kept           *chart // nil without a budget
+	Cautions       []string
+	BudgetRows     [][]string
+	Legend         string
+	Marks          []string
 
 	Ratios, Differences []*chart
 	Avoidable, Spread   *chart // nil if there is no limited size to plot
@@ -64,7 +68,7 @@ type pageData struct {
 func HTML(w io.Writer, s *Study) error {
 	page := htmlPage{
 		Study: s, Notice: s.notice(), Words: s.wording(), BudgetRows: s.budgetRows(), LossesSentence: s.lossesSentence(), LossRows: s.lossRows(),
-		Cautions: slices.Concat(s.Answer.Cautions, s.Warnings),
+		Cautions: slices.Concat(s.Answer.Cautions, s.Answer.TargetCautions, s.Warnings),
 		Marks:    markNotes(s.Policies), Facts: s.workloadFacts(), Classes: s.sizeClasses(),
 		Setting: s.setting(), CommandLine: shellWords(s.Command),
 	}
@@ -78,6 +82,9 @@ func HTML(w io.Writer, s *Study) error {
 	}
 	if len(c.places) > 0 {
 		page.addCharts(c)
+	}
+	if s.Answer.Recommendation != nil {
+		page.addTradeOff()
 	}
 	page.addMisses()
 	var numbers strings.Builder
@@ -109,20 +116,42 @@ func (page *htmlPage) addCharts(c *curves) {
 		page.Data.Charts = append(page.Data.Charts, page.Spread)
 	}
 	if page.Answer.Advice != nil && c.placeOf(page.Answer.Advice.Policy) >= 0 {
-		page.Opening = c.opening()
-		page.Data.Charts = append(page.Data.Charts, page.Opening)
+		page.Kept = c.kept()
+		page.Data.Charts = append(page.Data.Charts, page.Kept)
 	}
 	for _, ch := range page.Data.Charts {
 		ch.draw()
 	}
 }
 
-// addMisses explains the misses at the advised size, or else those of an unlimited cache.
+// addTradeOff plots the table's downloads, and marks the size that the answer is about.
+func (page *htmlPage) addTradeOff() {
+	a, r := page.Answer, page.Answer.Recommendation
+	page.TradeOff, page.TradeOffLegend = page.tradeOffRows(false), page.tradeOffLegend()
+	ch := &chart{ID: "opening", Title: "Downloads a month", Unit: " MiB", yLabel: "MiB", Lines: []series{{Name: "downloads", Look: policyLook(0)}}}
+	marked := r.Bytes
+	if a.AboutTarget && a.Advice != nil {
+		marked = a.Advice.At.Bytes
+	}
+	for i, p := range r.Table {
+		ch.sizes = append(ch.sizes, p.Bytes)
+		ch.Lines[0].Values = append(ch.Lines[0].Values, rounded(float64(p.Downloads)/(1<<20)))
+		if p.Bytes <= marked {
+			page.Chosen = i
+		}
+	}
+	ch.draw()
+	ch.Marker = ch.Offsets[page.Chosen]
+	page.Opening = ch
+	page.Data.Charts = append(page.Data.Charts, ch)
+}
+
+// addMisses explains the misses at the recommended size, or else those of an unlimited cache.
 func (page *htmlPage) addMisses() {
 	counts := &page.Unlimited
 	page.MissesAt = "An unlimited cache"
-	if advice := page.Answer.Advice; advice != nil {
-		counts, page.MissesAt = &advice.At.Counts, marked(advice.Policy)+" at "+exactSize(advice.At.Bytes)
+	if r := page.Answer.Recommendation; r != nil {
+		counts, page.MissesAt = &r.Counts, marked(r.Policy)+" at "+exactSize(r.Bytes)
 	}
 	for _, reason := range missReasons() {
 		if n := counts.Misses[reason]; n > 0 {

@@ -87,3 +87,16 @@ func (p *page) table(gap int, rows [][]string) {
 func width(text string) int { return utf8.RuneCountInString(text) }
 
 func row(label string, cells []string) []string { return slices.Concat([]string{label}, cells) }
+
+// markedTable is a table that fits the page, with a last cell of each row that is a remark.
+func (p *page) markedTable(rows [][]string) {
+	figures, last := new(page), len(rows[0])-1
+	var cells [][]string
+	for _, row := range rows {
+		cells = append(cells, append([]string{""}, row[:last]...))
+	}
+	figures.table(2, cells)
+	for i, line := range slices.Collect(strings.Lines(figures.String())) {
+		p.WriteString(strings.TrimRight(strings.TrimSuffix(line, "\n")+"  "+rows[i][last], " ") + "\n")
+	}
+}

@@ -36,6 +36,7 @@ type Study struct {
 
 // Modelled is what a model's answer rests on. Its JSON names are promised to scripts.
 type Modelled struct {
+	Summary     string     `json:"summary"`
 	Assumptions []string   `json:"assumptions"`
 	Scenarios   []Scenario `json:"scenarios,omitempty"`
 }
@@ -92,7 +93,7 @@ func (s *Study) baseline() int {
 func (s *Study) notice() string {
 	switch {
 	case s.Model != nil:
-		return "MODELLED: these requests are synthetic. No browser made them."
+		return "MODELLED from " + s.Model.Summary + "."
 	case s.Synthetic:
 		return "SYNTHETIC DATA, modelled or made up: no person browsed this."
 	}

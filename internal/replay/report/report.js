@@ -88,7 +88,27 @@ function standalone(chart) {
   return new XMLSerializer().serializeToString(svg);
 }
 
+// The slider goes over the rows of the trade-off's table, which are the points of the opening chart.
+function addSlider(chart) {
+  const label = document.getElementById("slider");
+  const slider = label.querySelector("input");
+  const [header, ...rows] = document.querySelectorAll("#trade-off tr");
+  const show = () => {
+    const at = slider.valueAsNumber;
+    for (const end of ["x1", "x2"]) chart.figure.querySelector(".marker").setAttribute(end, chart.offsets[at]);
+    rows.forEach((row, i) => row.classList.toggle("chosen", i === at));
+    const figures = [...rows[at].cells].map((cell, i) => (header.cells[i].textContent + " " + cell.textContent).trim());
+    label.querySelector("output").textContent = figures.filter(Boolean).join(" · ");
+    slider.setAttribute("aria-valuetext", chart.labels[at]);
+  };
+  slider.max = rows.length - 1;
+  slider.addEventListener("input", show);
+  label.classList.remove("off");
+  show();
+}
+
 for (const chart of charts) {
+  if (chart.id === "opening") addSlider(chart);
   for (const line of chart.lines) {
     line.key.addEventListener("click", () => toggle(line.name, line.drawing.classList.contains("off")));
   }

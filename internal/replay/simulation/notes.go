@@ -62,7 +62,7 @@ func (p *Population) noteWorkload(w *Workload) error {
 	r.LeftOut.WorkerHits += w.LeftOut.WorkerHits
 	r.LeftOut.BackgroundRefreshes += w.LeftOut.BackgroundRefreshes
 	r.WarmedUp += int64(warmedUp)
-	p.secondDays = p.secondDays || len(w.days) > 0 && w.days[0] < w.days[len(w.days)-1]
+	p.secondDays = p.secondDays || w.calendarDays(0) > 1
 	return nil
 }
 

@@ -19,6 +19,7 @@ type run struct {
 	counts  Counts
 	stats   policy.Stats // warm-up included
 	heldSum float64
+	entries int // held at the end
 
 	keepsEach bool                 // one of these is wanted, and so not nil
 	outcomes  []httpcache.Outcome  // by request
@@ -156,6 +157,7 @@ func (w *Workload) wait(i int) wait {
 
 func (r *run) finish(warm policy.Stats) {
 	r.stats = r.cache.Stats()
+	r.entries = r.cache.Len()
 	r.session.Close()
 	r.cache, r.session = nil, nil
 

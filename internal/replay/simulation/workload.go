@@ -125,7 +125,7 @@ func (w *Workload) runOrReuse(spec policy.Spec, size Size, keepOutcomes bool) (O
 		return Outcome{&same, true}, nil
 	}
 
-	r, err := w.runPolicy(spec, capacity, keepOutcomes)
+	r, err := w.runPolicy(spec, capacity, keepOutcomes, false)
 	if err != nil {
 		return Outcome{}, err
 	}
@@ -138,8 +138,14 @@ func (w *Workload) runOrReuse(spec policy.Spec, size Size, keepOutcomes bool) (O
 	return Outcome{r, neverEvicted}, nil
 }
 
+// RunSqueezed runs a policy as if the cache were a quarter smaller than the given bytes, or the responses a quarter heavier, whichever is worse.
+func (w *Workload) RunSqueezed(spec policy.Spec, bytes int64) (Outcome, error) {
+	r, err := w.runPolicy(spec, bytes-bytes/4, false, true)
+	return Outcome{run: r}, err
+}
+
 // runPolicy turns a policy's panic into an error, since it may be anyone's.
-func (w *Workload) runPolicy(spec policy.Spec, capacity int64, keepOutcomes bool) (r *run, err error) {
+func (w *Workload) runPolicy(spec policy.Spec, capacity int64, keepOutcomes, heavier bool) (r *run, err error) {
 	defer func() {
 		if fault := recover(); fault != nil {
 			err = fmt.Errorf("policy %q failed at %s: %v%s", spec, bytesize.Format(capacity), fault, panicPlace())
@@ -148,6 +154,7 @@ func (w *Workload) runPolicy(spec policy.Spec, capacity int64, keepOutcomes bool
 	w.gather(spec.Needs())
 	r = w.newRun(spec.New(capacity, w.config.PolicyOptions), spec.Needs(), keepOutcomes)
 	r.capacity = capacity
+	r.session.Heavier = heavier
 	return r, r.serveAll(w.progress)
 }
 

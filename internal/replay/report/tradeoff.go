@@ -1,0 +1,160 @@
+package report
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"pocketcache/internal/replay/budget"
+	"pocketcache/internal/replay/httpcache"
+	"pocketcache/policy"
+)
+
+// whose names the one who downloads.
+func (s *Study) whose() string {
+	if s.Shared {
+		return "its users"
+	}
+	return s.who()
+}
+
+func (s *Study) recommendationSentence() string {
+	a, r := s.Answer, s.Answer.Recommendation
+	text := fmt.Sprintf("Give a cache with %s %s", r.Policy, exactSize(r.Bytes))
+	if s.isOwn(r.Policy) {
+		text = fmt.Sprintf("Give %s's cache %s", s.Browser.Title, exactSize(r.Bytes))
+	}
+	rate := fmt.Sprintf("another MiB saves %s less than %g MiB of downloads a month", s.whose(), a.Worth)
+	switch {
+	case r.Wanted > r.Bytes:
+		return fmt.Sprintf("%s, the most that its setting takes. Only beyond %s would %s.", text, exactSize(r.Wanted), strings.Replace(rate, "saves", "save", 1))
+	case r.Wanted < r.Bytes && r.FreezesUpTo > 0:
+		return fmt.Sprintf("%s. %s would do, but is apt to freeze.", text, exactSize(r.Wanted))
+	case r.Wanted < r.Bytes:
+		return fmt.Sprintf("%s, the least that its setting takes. Beyond %s, %s.", text, exactSize(r.Wanted), rate)
+	case r.Bytes == a.Grid[len(a.Grid)-1]:
+		return text + " or more: no larger size was run."
+	case r.SizeRange[0] < r.SizeRange[1]:
+		text += fmt.Sprintf(" (likely range: %s to %s)", exactSize(r.SizeRange[0]), exactSize(r.SizeRange[1]))
+	}
+	text += ". Beyond that, " + rate + "."
+	if r.DownloadRange[0] < r.DownloadRange[1] {
+		text += fmt.Sprintf(" They then download %s a month (%s to %s).", size(r.Downloads), size(r.DownloadRange[0]), size(r.DownloadRange[1]))
+	}
+	return text
+}
+
+func (s *Study) lightAndHeavy() string {
+	r := s.Answer.Recommendation
+	outside := s.outsideSetting(r.SizeRange[0], r.SizeRange[1], r.Light.Bytes, r.Heavy.Bytes)
+	if r.Light.Bytes == r.Heavy.Bytes {
+		return outside
+	}
+	return strings.TrimSpace(fmt.Sprintf("That is a typical user. A light one needs %s and downloads %s a month, and a heavy one %s and %s. %s",
+		exactSize(r.Light.Bytes), size(r.Light.Downloads), exactSize(r.Heavy.Bytes), size(r.Heavy.Downloads), outside))
+}
+
+func (s *Study) rivalSentence() string {
+	r := s.Answer.Recommendation
+	switch {
+	case r.Rival == nil:
+		return ""
+	case r.Rival.Downloads >= r.Downloads-r.Downloads/200:
+		return "No other policy here would download less at that size."
+	}
+	return fmt.Sprintf("The best other policy, %s, would download %.0f%% less at that size.", r.Rival.Policy, 100-100*share(r.Rival.Downloads, r.Downloads))
+}
+
+// outsideSetting warns of the setting's range if one of the sizes, of which 0 is none, lies outside it.
+func (s *Study) outsideSetting(sizes ...int64) string {
+	if slices.ContainsFunc(sizes, s.isOutsideSetting) {
+		return s.settingRange()
+	}
+	return ""
+}
+
+func (s *Study) isOutsideSetting(bytes int64) bool {
+	how := s.Browser.Setting
+	return how != nil && bytes > 0 && bytes != budget.Never && (bytes < how.Least || bytes > how.Most)
+}
+
+func (s *Study) settingRange() string {
+	how := s.Browser.Setting
+	if how.Least <= how.Unit {
+		return fmt.Sprintf("The setting takes only sizes below %s.", size(how.Most))
+	}
+	return fmt.Sprintf("The setting takes only %s to %s.", exactSize(how.Least), exactSize(how.Most))
+}
+
+func (s *Study) howToSet(spec policy.Spec, bytes int64) (setting, note string) {
+	how := s.Browser.Setting
+	switch {
+	case !s.isOwn(spec):
+		return "", ""
+	case how == nil:
+		return "", s.Browser.Title + " has no setting for its cache's size: it goes by free storage."
+	case !how.Takes(bytes):
+		return "", "The browser's setting takes none of the sizes that were run. 'replay budget' finds one that it does."
+	}
+	return how.Spell(bytes), how.Note
+}
+
+// rowMarks says what is special about a size.
+func (s *Study) rowMarks(bytes int64) string {
+	a, r := s.Answer, s.Answer.Recommendation
+	var marks []string
+	if bytes == r.Bytes {
+		marks = append(marks, "recommended")
+	}
+	if a.AboutTarget && a.Advice != nil && bytes == a.Advice.At.Bytes {
+		marks = append(marks, "your target")
+	}
+	if s.isShipped(bytes) {
+		marks = append(marks, "as it ships")
+	}
+	if s.isOwn(r.Policy) && s.isOutsideSetting(bytes) {
+		marks = append(marks, "can't be set")
+	}
+	return strings.Join(marks, ", ")
+}
+
+func (s *Study) isShipped(bytes int64) bool {
+	return bytes == s.Browser.DefaultSize && s.isOwn(s.Answer.Recommendation.Policy)
+}
+
+// tradeOffRows has a header, and the marks last in each row. It is nil without a recommendation.
+func (s *Study) tradeOffRows(brief bool) [][]string {
+	a, r := s.Answer, s.Answer.Recommendation
+	if r == nil {
+		return nil
+	}
+	points := r.Table
+	if brief {
+		marked := []int64{s.Browser.DefaultSize}
+		if a.AboutTarget && a.Advice != nil {
+			marked = append(marked, a.Advice.At.Bytes)
+		}
+		points = r.BriefTable(marked...)
+	}
+	rows := [][]string{{"size", "storage", "downloads", "page time", "writes", ""}}
+	for _, p := range points {
+		rows = append(rows, []string{exactSize(p.Bytes), size(p.Storage), size(p.Downloads), fmt.Sprintf("%.2f s", p.Pages.Median), size(p.Writes), s.rowMarks(p.Bytes)})
+	}
+	for i := range rows {
+		if a.Pages == 0 {
+			rows[i] = slices.Delete(rows[i], 3, 4)
+		}
+	}
+	return rows
+}
+
+func (s *Study) tradeOffLegend() string {
+	text := "Downloads and flash writes are for a month."
+	if s.Answer.Recommendation.CodeCache > 0 {
+		return text + " Storage includes the code cache."
+	}
+	if s.Browser == httpcache.Ideal {
+		return text + " Storage is the most held."
+	}
+	return text
+}
