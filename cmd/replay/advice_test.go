@@ -82,10 +82,10 @@ func TestWeakInputsAreSaidInTheAnswer(t *testing.T) {
 func TestAShortInputIsNoDayAndWithoutPagesHasNoWaiting(t *testing.T) {
 	s := newShell(t)
 	s.write("app.har", appHAR(asSaved))
-	if out := s.says("budget app.har", "Over this input (23.0 min of browsing)", "page loads in"); strings.Contains(out, "On a day") {
+	if out := s.says("budget app.har --details", "Over this input (23.0 min of browsing)", "page loads in"); strings.Contains(out, "On a day") {
 		t.Error(out)
 	}
-	if out := s.says("budget "+room272(t), "On a day"); strings.Contains(out, "waiting") || strings.Contains(out, "page loads") {
+	if out := s.says("budget --details "+room272(t), "On a day"); strings.Contains(out, "waiting") || strings.Contains(out, "page loads") {
 		t.Error(out)
 	}
 }
@@ -94,7 +94,7 @@ func TestEachBrowserGetsItsOwnSetting(t *testing.T) {
 	s := newShell(t)
 	s.write("app.har", appHAR(asSaved))
 	for browser, setting := range map[string]string{
-		"chrome": "--disk-cache-size=", "webview": "setQuotaBytes(", "firefox": "browser.cache.disk.capacity", "okhttp": "Cache(", "safari": "has no setting",
+		"chrome": "--disk-cache-size=", "webview": "getHttpCache().setQuotaBytes(5242880L)", "firefox": "browser.cache.disk.capacity", "okhttp": "Cache(", "safari": "has no setting",
 	} {
 		s.says("budget app.har --browser "+browser, setting)
 	}
@@ -103,7 +103,7 @@ func TestEachBrowserGetsItsOwnSetting(t *testing.T) {
 func TestNoFirefoxCacheThatFreezesIsRecommended(t *testing.T) {
 	s := newShell(t)
 	s.write("app.har", appHAR(asSaved))
-	s.says("budget app.har --browser firefox", "18 MiB gives", "capacity=18432,", "A small Firefox cache freezes", "No size of 16 MiB or less")
+	s.says("budget app.har --browser firefox", "cache 18 MiB.", `capacity", 18432)`, "ordinary phone's Firefox can't be set", "A small Firefox cache freezes", "No size of 16 MiB or less")
 
 	// The target needs only the first of these large files, but with so little room the others could not be stored.
 	var requests []harRequest
@@ -119,7 +119,7 @@ func TestNoFirefoxCacheThatFreezesIsRecommended(t *testing.T) {
 func TestNamesAppearOnlyWhenAskedFor(t *testing.T) {
 	s := newShell(t)
 	s.write("app.har", appHAR(asSaved))
-	plain := s.says("budget app.har --html r.html", "not storable: image 8 33.3 3.81 MiB") + s.run("budget", "app.har", "--output", "json") + s.read("r.html")
+	plain := s.says("budget app.har --details --html r.html", "not storable: image 8 33.3 3.81 MiB") + s.run("budget", "app.har", "--output", "json") + s.read("r.html")
 	if strings.Contains(plain, ".example") {
 		t.Error("a name is shown")
 	}
@@ -140,7 +140,7 @@ func TestAnEntryBeyondTheBrowsersLimitIsTooLargeAtAnySize(t *testing.T) {
 
 func TestRunFitsOneScreen(t *testing.T) {
 	s := newShell(t)
-	if out := s.run("demo", "--days", "2"); strings.Count(out, "\n") > 24 || !strings.Contains(out, "128M") {
+	if out := s.run("demo", "--days", "2"); strings.Count(out, "\n") > 24 || !strings.Contains(out, "16M") {
 		t.Error(out)
 	}
 }

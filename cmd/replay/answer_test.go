@@ -94,14 +94,14 @@ func dataSaved(s savings) int64 { return s.HitBytes }
 
 // In a claim's words, SIZE, NAME and NUM each stand for a value.
 var claims = map[string]func(r *reading, v []string) bool{
-	`With NAME(?:, the browser's own policy)?, SIZE gives the median person NUM% of the hits of an unlimited cache\.`: func(r *reading, v []string) bool {
-		r.policy, r.size = v[0], v[1]
+	`With NAME(?:'s own policy)?, SIZE gives the median person NUM% of the hits of an unlimited cache\.`: func(r *reading, v []string) bool {
+		r.policy, r.size = strings.ToLower(v[0]), v[1]
 		return r.gets(5, r.size, personRun.hitsKept, v[2])
 	},
 	`At SIZE it keeps NUM% of the hits and NUM% of the data savings[.;]`: func(r *reading, v []string) bool { return v[0] == r.size && r.keeps(v[1], v[2]) },
 	`SIZE keeps NUM% of both\.`:               func(r *reading, v []string) bool { return r.gets(5, v[0], personRun.bothKept, v[1]) },
 	`SIZE is enough for nine in ten people\.`: func(r *reading, v []string) bool { return r.gets(9, v[0], personRun.hitsKept, "90") },
-	`To set it: --disk-cache-size=NUM\.`:      func(r *reading, v []string) bool { return r.number(v[0]) == r.number(r.size) },
+	`--disk-cache-size=NUM`:                   func(r *reading, v []string) bool { return r.number(v[0]) == r.number(r.size) },
 	`On a day of browsing, SIZE saves SIZE of data and writes SIZE\.`: func(r *reading, v []string) bool {
 		return r.perDay(v[0], v[1], dataSaved) && r.perDay(v[0], v[2], func(s savings) int64 { return s.BytesWritten })
 	},
@@ -125,7 +125,7 @@ var claims = map[string]func(r *reading, v []string) bool{
 }
 
 // remarks say nothing that a run could show.
-var remarks = regexp.MustCompile(`^(The setting is a flag .*? neither|These times are estimated, .*?(recorded|Mbit/s)|The two budgets' .*? other people|` +
+var remarks = regexp.MustCompile(`^An ordinary phone.*? flag:|^(These times are estimated, .*?(recorded|Mbit/s)|The two budgets' .*? other people|` +
 	`No setting changes .*? browser|No other policy here .*? tried)\.`)
 
 var placeholders = strings.NewReplacer("SIZE", `([\d.]+ (?:[KMG]i)?B)`, "NAME", `([\w-]+)`, "NUM", `(-?\d+(?:\.\d+)?)`)
@@ -133,7 +133,7 @@ var placeholders = strings.NewReplacer("SIZE", `([\d.]+ (?:[KMG]i)?B)`, "NAME", 
 // checkAnswer fails on a sentence that is false, or that it has no check for.
 func checkAnswer(s shell, input, size string) {
 	s.Helper()
-	answer := decode[struct{ Answer string }](s, "budget", input, "--size", size).Answer
+	answer := decode[struct{ Answer string }](s, "budget", input, "--size", size, "--target", "90%").Answer
 	r := &reading{shell: s, input: input}
 	for rest := answer; rest != ""; {
 		sentence := remarks.FindString(rest)

@@ -76,7 +76,7 @@ func TestCasesAreReadRight(t *testing.T) {
 	s.expect(0, "8 of 10 requests came from a cache that was filled earlier", "run", casePath(t, "warm.har"))
 	s.says("budget "+casePath(t, "warm.har"), "gives no budget")
 	s.says("budget "+casePath(t, "cache-disabled.har"), "cache disabled")
-	s.says("budget -p lru "+casePath(t, "median.csv"), "5 KiB gives the median person")
+	s.says("budget -p lru --target 90% "+casePath(t, "median.csv"), "5 KiB gives the median person")
 	s.says("run --browser firefox -p firefox -s inf -o json "+casePath(t, "firefox-large.har"), `"too_large": 2`, `"evicted": 0`)
 	s.says("inspect "+casePath(t, "row-id.csv"), "used: object=uri_path, size=bytes, time=time", "ignored: id")
 	if columns := s.readAs(casePath(t, "unknown-user-column.csv")).Columns[0]; columns.Used["object"] != "url" || strings.Join(columns.Ignored, "") != "panelist_id" {

@@ -89,10 +89,16 @@ func TestReportInABrowser(t *testing.T) {
 	hover := `const svg = $("#hit-ratio .plot svg"), box = svg.getBoundingClientRect();
 		svg.dispatchEvent(new PointerEvent("pointermove", {clientX: box.left + box.width * 0.35, clientY: box.top + 50}));
 		return $("#hit-ratio .values").innerText;`
+	slide := `const slider = $("#slider input"), before = $(".marker").getAttribute("x1");
+		slider.value = 0; slider.dispatchEvent(new Event("input"));
+		return ($(".marker").getAttribute("x1") === before ? "stayed at " : "moved to ") + $("#slider output").innerText;`
 	lruAt8KiB := "lru: " + strconv.FormatFloat(results[1].hitPercent(), 'f', 2, 64) + "%"
 	for _, check := range [][2]string{
-		{`return $("main > section").innerText`, "gives this one person 90% of the hits"},
-		{`return document.querySelectorAll("figure").length + " charts, " + document.images.length + " images"`, "7 charts, 0 images"},
+		{`return $("main > section").innerText`, "give the cache 32 KiB"},
+		{`return $("#target").innerText`, "gives this one person 90% of the hits"},
+		{`return $(".chosen").innerText`, "recommended"},
+		{slide, "moved to size 4 KiB · storage"},
+		{`return document.querySelectorAll("figure").length + " charts, " + document.images.length + " images"`, "8 charts, 0 images"},
 		{`return "wider by " + (document.documentElement.scrollWidth - 360)`, "wider by 0"},
 		{`return getComputedStyle(document.body).backgroundColor`, "rgb(20, 23, 27)"},
 		{`return $("#inputs").innerText`, fileName},

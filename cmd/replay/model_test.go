@@ -37,8 +37,9 @@ func TestModelOfAnApp(t *testing.T) {
 	s := newShell(t)
 	s.write("app.har", harOf(harRequest{url: "https://app.example/", kind: "document", cacheControl: "max-age=86400", bytes: 2000}))
 	s.write("visits.csv", "user,time,url\n"+strings.Repeat("ann,2026-01-05 10:00,https://app.example/\n", 9)+"ann,2026-01-05 11:00,about:blank\n")
-	s.says("model --pages app.har --people 2 --days 7 --sittings 4 --release-every 2d", "MODELLED", "1 page of 1 site", "4 sittings a day", "every 2 days", "light or heavy use")
-	out := s.says("model --pages app.har --visits visits.csv", "9 of them go to a site among the pages", "Rows skipped: 1 (not an http or https page)", "9 requests")
+	s.says("model --pages app.har --people 2 --days 7 --sittings 4 --release-every 2d --details", "MODELLED", "1 page of 1 site", "4 sittings a day", "every 2 days", "light or heavy use")
+	s.expect(0, "Rows skipped: 1", strings.Fields("model --pages app.har --visits visits.csv")...)
+	out := s.says("model --pages app.har --visits visits.csv --details", "9 of them go to a site among the pages", "Rows skipped: 1 (not an http or https page)", "9 requests")
 	if strings.Contains(out, "ann") || strings.Contains(out, "app.example") {
 		t.Errorf("a name is shown: %s", out)
 	}
@@ -56,7 +57,7 @@ func TestModelRefusesWithAReason(t *testing.T) {
 		s.expect(1, message, strings.Fields("model "+line)...)
 	}
 	for line, message := range map[string]string{
-		"--people 1000000000": "a few dozen", "--people 0": "from 1", "--sittings NaN": "above 0", "t.csv": "by flag",
+		"--people 1000000000": "a few dozen", "--people 0": "from 1", "--habits watch": "phone or desktop", "--worth 0": "such as 0.5", "--sittings NaN": "above 0", "t.csv": "by flag",
 		"--release-every 1s": "a minute", "--visits t.csv --sittings 2": "its own sittings",
 	} {
 		s.expect(2, message, strings.Fields("model "+line)...)

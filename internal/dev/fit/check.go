@@ -26,7 +26,7 @@ type figure struct {
 const (
 	withinAFifth, withinAHalf = 1.2, 1.5
 	// The built-in side has enough for its own chance to be small.
-	builtSites, builtPeople = 1000, 127
+	builtSites, builtPeople = 3000, 127
 )
 
 func pageFigures(sites []*model.Site) []figure {
@@ -35,6 +35,9 @@ func pageFigures(sites []*model.Site) []figure {
 	for _, site := range sites {
 		page, total := site.Pages[0], 0.0
 		for i := range page {
+			if page[i].BodyBytes >= model.HugeFile {
+				continue
+			}
 			storage, seconds := page[i].StorageFor()
 			sizes, total = append(sizes, float64(page[i].BodyBytes)/1e3), total+float64(page[i].BodyBytes)/1e6
 			if stated.add(storage == model.Lifetime) {
@@ -45,6 +48,7 @@ func pageFigures(sites []*model.Site) []figure {
 		requests, bytes = append(requests, float64(len(page))), append(bytes, total)
 	}
 	return []figure{
+		{"Median page over the Web Almanac's on phones", quantile(bytes, 0.5) * 1e6 / almanacFrontPage, withinAFifth},
 		{"Requests a page, median", quantile(requests, 0.5), withinAFifth}, {"Requests a page, mean", mean(requests), withinAFifth},
 		{"MB a page, median", quantile(bytes, 0.5), withinAFifth}, {"MB a page, mean", mean(bytes), withinAFifth},
 		{"kB a request, median", quantile(sizes, 0.5), withinAFifth}, {"kB a request, ninth decile", quantile(sizes, 0.9), withinAFifth},
@@ -69,13 +73,13 @@ func habitFigures(desktop bool, people [][]model.Visit) []figure {
 		hostsADay, visitsADay = append(hostsADay, float64(len(seen))/float64(len(days))), append(visitsADay, float64(len(visits))/float64(len(days)))
 		toYesterdays = append(toYesterdays, 100*again.share())
 	}
-	who := "Phone: "
+	who, loyaltyWithin := "Phone: ", 0.0 // the real halves differ by more than twice in that
 	if desktop {
-		who = "Desktop: "
+		who, loyaltyWithin = "Desktop: ", withinAFifth
 	}
 	return []figure{
 		{who + "hosts a day, mean", mean(hostsADay), withinAFifth}, {who + "visits a day, mean", mean(visitsADay), 0},
-		{who + "visits to yesterday's hosts, mean %", mean(toYesterdays), withinAFifth},
+		{who + "visits to yesterday's hosts, mean %", mean(toYesterdays), loyaltyWithin},
 	}
 }
 
@@ -84,7 +88,7 @@ func budgetFigures(ctx context.Context, m *model.Model) ([]figure, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := experiment.Request{DefaultPolicies: "lru", Question: &budget.Question{Target: 90, Metric: budget.Hits, MedianOnly: true}, GridSteps: 8}
+	r := experiment.Request{DefaultPolicies: "chrome", Question: &budget.Question{Worth: 1, Metric: budget.Hits, Brief: true}, GridSteps: 4}
 	r.Threads, r.BrowserOptions.CertificateBytes = runtime.GOMAXPROCS(0), httpcache.DefaultCertificateBytes
 	if err := r.Settle(source); err != nil {
 		return nil, err
@@ -93,11 +97,13 @@ func budgetFigures(ctx context.Context, m *model.Model) ([]figure, error) {
 	if err != nil {
 		return nil, err
 	}
-	var figures []figure
-	for _, need := range study.Answer.Needs {
-		figures = append(figures, figure{fmt.Sprintf("Median budget with `%s`, MiB", need.Policy), float64(need.Median.Bytes) / (1 << 20), withinAHalf})
-	}
-	return append(figures, figure{"Unlimited cache, hit %", 100 * study.Unlimited.HitRatio(), 0}, figure{"Unlimited cache, byte hit %", 100 * study.Unlimited.ByteHitRatio(), 0}), nil
+	at := study.Answer.Recommendation
+	return []figure{
+		{"Phone: recommended MiB", float64(at.Bytes) / (1 << 20), withinAHalf},
+		{"Phone: MiB downloaded a month", float64(at.Downloads) / (1 << 20), withinAHalf},
+		{"Phone: unlimited cache, hit %", 100 * study.Unlimited.HitRatio(), 0},
+		{"Phone: unlimited cache, byte hit %", 100 * study.Unlimited.ByteHitRatio(), 0},
+	}, nil
 }
 
 // builtFigures measures what the model makes from figures alone.

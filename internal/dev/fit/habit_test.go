@@ -6,6 +6,7 @@ import (
 	"pocketcache/internal/dev/testenv"
 	"pocketcache/internal/replay/experiment"
 	"pocketcache/internal/replay/httpcache"
+	"pocketcache/internal/replay/model"
 	"pocketcache/internal/replay/simulation"
 )
 
@@ -18,21 +19,8 @@ func TestHabitLeadsOnTheHeldOutHalf(t *testing.T) {
 	}
 	m := d.half(1).panel(desktop2014, nil)
 	m.People = people
-	source, err := experiment.ModelSource(t.Context(), m, false)
-	if err != nil {
-		t.Fatal(err)
-	}
-	config := simulation.Config{
-		Sizes: []simulation.Size{{Bytes: 2 << 20}, {Bytes: 8 << 20}, {Bytes: 32 << 20}}, Browser: source.DefaultBrowser(), Network: simulation.Mobile4G, Threads: 2,
-	}
-	config.PolicyOptions.CountMetadata, config.BrowserOptions.CertificateBytes = true, httpcache.DefaultCertificateBytes
-	if config.Policies, err = experiment.ParsePolicies("lru,belady-size,habit,habit:goal=data,pocket,gdsf,lhd,lirs,s3-fifo,w-tinylfu"); err != nil {
-		t.Fatal(err)
-	}
-	result, err := simulation.Run(t.Context(), source, config)
-	if err != nil {
-		t.Fatal(err)
-	}
+	result := sweep(t, m, "lru,belady-size,habit,habit:goal=data,pocket,gdsf,lhd,lirs,s3-fifo,w-tinylfu")
+	config := result.Config
 	var closed, written float64
 	for size := range config.Sizes {
 		of := func(policy int) *simulation.Cell { return &result.Cells[policy*len(config.Sizes)+size] }
@@ -51,4 +39,41 @@ func TestHabitLeadsOnTheHeldOutHalf(t *testing.T) {
 	if closed < 2.0/3 || written > 0.5 {
 		t.Error("want two thirds, and at most half")
 	}
+}
+
+func TestHabitSavesAboutAsMuchDataAsLRUOnEveryPanel(t *testing.T) {
+	d, err := load(t.Context(), testenv.Data(t, "modern"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	for panel, name := range panelNames {
+		m := d.panel(panel, nil)
+		m.People = min(m.People, 18)
+		result := sweep(t, m, "lru,habit")
+		for size := range result.Sizes {
+			if lru, habit := result.Cell(0, size).ByteHitRatio(), result.Cell(1, size).ByteHitRatio(); habit < lru-0.005 {
+				t.Errorf("%s, %s: habit saves %.3f of the bytes, and lru %.3f", name, result.Sizes[size], habit, lru)
+			}
+		}
+	}
+}
+
+func sweep(t *testing.T, m *model.Model, policies string) *simulation.Result {
+	t.Helper()
+	source, err := experiment.ModelSource(t.Context(), m, false)
+	if err != nil {
+		t.Fatal(err)
+	}
+	config := simulation.Config{
+		Sizes: []simulation.Size{{Bytes: 2 << 20}, {Bytes: 8 << 20}, {Bytes: 32 << 20}}, Browser: source.DefaultBrowser(), Network: simulation.Mobile4G, Threads: 2,
+	}
+	config.PolicyOptions.CountMetadata, config.BrowserOptions.CertificateBytes = true, httpcache.DefaultCertificateBytes
+	if config.Policies, err = experiment.ParsePolicies(policies); err != nil {
+		t.Fatal(err)
+	}
+	result, err := simulation.Run(t.Context(), source, config)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return result
 }

@@ -107,19 +107,22 @@ func fitHabits(people, named [][]model.Visit, days int64) (h model.Habits) {
 }
 
 func fitPageChoice(h *model.Habits, people [][]model.Visit) {
-	var onArrival, onStay, again chances
+	var same, onArrival, onStay, again chances
 	for _, visits := range people {
-		seen := map[uint64]bool{}
+		seen, hasPages := map[uint64]bool{}, map[uint64]bool{}
 		for i, v := range visits {
-			front := &onArrival
-			if i > 0 && v.Host == visits[i-1].Host {
+			stays, front := i > 0 && v.Host == visits[i-1].Host, &onArrival
+			if stays {
 				front = &onStay
 			}
-			if !front.add(v.Page == 0) {
+			if stays && same.add(v.Page == visits[i-1].Page) || front.add(v.Page == 0) {
+				continue
+			}
+			if hasPages[uint64(v.Host)] {
 				again.add(seen[uint64(v.Page)])
 			}
-			seen[uint64(v.Page)] = true
+			seen[uint64(v.Page)], hasPages[uint64(v.Host)] = true, true
 		}
 	}
-	h.FrontOnArrival, h.FrontOnStay, h.PageAgain = onArrival.share(), onStay.share(), again.share()
+	h.SamePage, h.FrontOnArrival, h.FrontOnStay, h.PageAgain = same.share(), onArrival.share(), onStay.share(), again.share()
 }

@@ -150,7 +150,7 @@ const almanacFrontPage, almanacInnerPage = 2_559_000, 1_769_000
 
 // fitInnerShare makes further pages as much lighter than front pages as the Web Almanac finds them.
 func fitInnerShare(f *model.Fitted) {
-	sites := f.Web(builtSites).Sites
+	sites := f.Web(model.BuiltInSites).Sites
 	front := medianWeight(f, sites, 1)
 	f.InnerShare = bisect(0.01, 1, func(share float64) bool {
 		return medianWeight(f, sites, share)/front < 1.0*almanacInnerPage/almanacFrontPage

@@ -81,14 +81,14 @@ func TestBudgetsKnownByConstruction(t *testing.T) {
 	if d := a.Daily(need.AtMedian.Savings); d.BytesSaved != 60*kib*9/100 || d.BytesWritten != (60*kib+204*kib*10)/100 {
 		t.Errorf("per day: %+v", d)
 	}
-	if cautions := strings.Join(a.Cautions, " "); !strings.Contains(cautions, "nine in ten") || strings.Contains(cautions, "days") {
+	if cautions := strings.Join(slices.Concat(a.Cautions, a.TargetCautions), " "); !strings.Contains(cautions, "nine in ten") || strings.Contains(cautions, "days") {
 		t.Error(cautions)
 	}
 }
 
 func TestTooFewToTell(t *testing.T) {
 	a := ask(t, loops(2, 8, 10), "lru,fifo", budget.Question{Target: 90, Metric: budget.Hits, Size: 9 * kib})
-	cautions := strings.Join(a.Cautions, " ")
+	cautions := strings.Join(slices.Concat(a.Cautions, a.TargetCautions), " ")
 	if a.Needs[0].Median.High != 0 || a.Ranking.Verdict != budget.TooFewPeople || !strings.Contains(cautions, "few people") || !strings.Contains(cautions, "few days") {
 		t.Errorf("%+v, %s", a, cautions)
 	}

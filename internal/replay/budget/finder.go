@@ -37,7 +37,7 @@ type Finder struct {
 	policies []policy.Spec
 	grid     []int64
 	lead     int // the place of the browser's own policy; -1 if it is not among the policies
-	// recommended is the place of the policy that a size is recommended for, or -1, and round are the places of its choices.
+	// recommended is the place of the policy that a size is recommended for, or -1, and round are the places that a cache may choose.
 	recommended int
 	round       []int
 

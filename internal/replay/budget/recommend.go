@@ -1,8 +1,9 @@
 package budget
 
 import (
+	"cmp"
+	"math"
 	"slices"
-	"sort"
 
 	"pocketcache/internal/replay/simulation"
 	"pocketcache/policy"
@@ -12,7 +13,7 @@ import (
 type Recommendation struct {
 	Policy policy.Spec // the browser's own, or else the first that a real cache could run
 	*Point             // at the size to set
-	// Wanted is the median of the sizes that suit each person. It differs from Bytes if the setting does not take it.
+	// Wanted is the middle of the sizes that suit each person. It differs from Bytes if the setting does not take it.
 	Wanted int64
 	// FreezesUpTo is as in [Advice].
 	FreezesUpTo int64
@@ -59,7 +60,7 @@ func (c *checker) recommend(a *Answer) *Recommendation {
 	slices.Sort(sizes)
 	slices.Sort(downloads)
 	n := len(sizes)
-	r := &Recommendation{Policy: c.policies[c.recommended], Wanted: c.roundUp(median(sizes))}
+	r := &Recommendation{Policy: c.policies[c.recommended], Wanted: c.nearest(middleSize(sizes))}
 	bytes, t := c.settable(r)
 	r.Point = c.point(bytes, t)
 	r.Table, r.Rival = c.table(r, bytes, a), c.rival(bytes)
@@ -85,10 +86,30 @@ func median(values []int64) int64 {
 	return (values[(len(values)-1)/2] + values[len(values)/2]) / 2
 }
 
-// roundUp returns the smallest size that may be recommended of those from the given bytes, or else the largest.
+// middleSize is the median of ascending sizes, steadied: of nine or more, it is the geometric mean of the middle third.
+func middleSize(sizes []int64) float64 {
+	const fewestToSteady = 9
+	if len(sizes) < fewestToSteady {
+		return float64(sizes[nearestRank(len(sizes), 50)])
+	}
+	cut := len(sizes) / 3
+	var sum float64
+	for _, bytes := range sizes[cut : len(sizes)-cut] {
+		sum += math.Log2(float64(bytes))
+	}
+	return math.Exp2(sum / float64(len(sizes)-2*cut))
+}
+
+// nearest returns the size in the grid that is nearest to the given bytes.
+func (c *checker) nearest(bytes float64) int64 {
+	distance := func(size int64) float64 { return math.Abs(math.Log2(float64(size) / bytes)) }
+	return slices.MinFunc(c.grid, func(a, b int64) int { return cmp.Compare(distance(a), distance(b)) })
+}
+
+// roundUp returns the smallest size in the grid from the given bytes, or else the largest.
 func (c *checker) roundUp(bytes int64) int64 {
-	n := sort.Search(len(c.round)-1, func(n int) bool { return c.grid[c.round[n]] >= bytes })
-	return c.grid[c.round[n]]
+	place, _ := slices.BinarySearch(c.grid, bytes)
+	return c.grid[min(place, len(c.grid)-1)]
 }
 
 // settable returns the size nearest to the wanted one that the browser's setting takes, and at which its cache does not freeze.

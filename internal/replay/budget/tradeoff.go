@@ -81,10 +81,10 @@ func (t *tradeOff) isOnCliff(n int) bool {
 	return float64(more) > 2*t.worth*float64(t.bytes(n))/4 && more > downloads/10
 }
 
-// stepsToChoose are the sizes per doubling that may be recommended. Near its least, the cost hardly tells finer ones apart.
+// stepsToChoose are the sizes per doubling that one cache may choose. Near its least, the cost hardly tells finer ones apart.
 const stepsToChoose = 4
 
-// roundPlaces returns the places of the sizes that may be recommended: the grid's round ones, or all of a sweep's few.
+// roundPlaces returns the places of the sizes that a cache may choose: the grid's round ones, or all of a sweep's few.
 func roundPlaces(grid []int64) (places []int) {
 	round := Grid(stepsToChoose)
 	for place, bytes := range grid {

@@ -118,6 +118,9 @@ func parseRelease(text string) (time.Duration, error) {
 func (e *job) onModel(m *model.Model) error {
 	dir := e.c.String("save")
 	if dir == "" {
+		for _, note := range m.Skipped() {
+			fmt.Fprintln(os.Stderr, "note:", note)
+		}
 		e.request.Model = m
 		return e.on(func() (*simulation.Source, func(), error) {
 			source, err := experiment.ModelSource(e.c.Context, m, e.request.Shared)

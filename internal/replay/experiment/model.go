@@ -59,6 +59,9 @@ func loadPages(ctx context.Context, paths []string, options trace.Options) (*mod
 // mostSharedPersonDays keeps people who share a cache, and so are all in memory, to a few gigabytes.
 const mostSharedPersonDays = 2000
 
+// keptRequests, about 200 MiB, are made only once.
+const keptRequests = 1_800_000
+
 // ModelSource makes one person at a time, unless they share a cache.
 func ModelSource(ctx context.Context, m *model.Model, shared bool) (*simulation.Source, error) {
 	parts, perPart := m.People, 1
@@ -68,9 +71,13 @@ func ModelSource(ctx context.Context, m *model.Model, shared bool) (*simulation.
 		}
 		parts, perPart = 1, m.People
 	}
-	return simulation.NewSource(ctx, parts, func(_ context.Context, part int) (*trace.Trace, error) {
+	source, err := simulation.NewSource(ctx, parts, func(_ context.Context, part int) (*trace.Trace, error) {
 		return m.Trace(part*perPart, (part+1)*perPart, trace.Options{})
 	})
+	if err == nil {
+		source.KeepRequests = keptRequests
+	}
+	return source, err
 }
 
 // scenarioPeople are enough for a median, since the first few built-in people cover the others evenly.

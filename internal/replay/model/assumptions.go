@@ -11,9 +11,9 @@ import (
 
 // Assumptions says in a few sentences what the model's requests rest on.
 func (m *Model) Assumptions() []string {
-	return []string{m.aboutPages(), m.aboutVisits(), m.aboutChange(),
+	return append([]string{m.aboutPages(), m.aboutVisits(), m.aboutChange(),
 		"As on a phone, files that the site's last three pages used come from memory, and are left out under a browser's rules. " +
-			"Nobody reloads, goes back or watches more video than a page loads by itself."}
+			"Nobody reloads, goes back or watches more video than a page loads by itself."}, m.Skipped()...)
 }
 
 // Summary says in a sentence where each part is from.
@@ -32,7 +32,7 @@ func (m *Model) Summary() string {
 	if m.Pages != nil {
 		pages = "your pages"
 	}
-	return fmt.Sprintf("%s, %s, and rates of change of 2020-26", visits, pages)
+	return fmt.Sprintf("%s, %s, and rates of change of 2020-26", pages, visits)
 }
 
 func (m *Model) appUse() string {
@@ -55,11 +55,7 @@ func (m *Model) aboutPages() string {
 	if m.Pages == nil {
 		return "Pages are built in, fitted to desktop loads of landing pages in Argentina in 2025. A site has one, and " + derived + aboutStandIns
 	}
-	text := fmt.Sprintf("Pages are %s of %s, as recorded", counted(m.Pages.Count(), "page", "pages"), counted(len(m.Pages.Sites), "site", "sites"))
-	if m.Pages.LeftOut > 0 {
-		text += fmt.Sprintf("; %s to no page", counted(m.Pages.LeftOut, "request belongs", "requests belong"))
-	}
-	text += "."
+	text := fmt.Sprintf("Pages are %s of %s, as recorded.", counted(m.Pages.Count(), "page", "pages"), counted(len(m.Pages.Sites), "site", "sites"))
 	if !m.IsApp() {
 		text += " Any other site is a copy of one of them, under URLs of its own."
 	}
@@ -95,16 +91,31 @@ func (m *Model) aboutVisits() string {
 		text += fmt.Sprintf(" %d of them go to a site among the pages.", h.OnOwnSite)
 	}
 	if h.HostsOnly > 0 {
-		text += fmt.Sprintf(" %d name only a host, and their pages are modelled; %d more such rows came within 5 s of another, and are left out.", h.HostsOnly, h.Thinned)
+		text += fmt.Sprintf(" %d name only a host, and their pages are modelled.", h.HostsOnly)
+	}
+	return text
+}
+
+// Skipped says what of the user's pages and visits is not used, or is doubtful.
+func (m *Model) Skipped() (notes []string) {
+	if m.Pages != nil && m.Pages.LeftOut > 0 {
+		notes = append(notes, counted(m.Pages.LeftOut, "request belongs", "requests belong")+" to no page.")
+	}
+	h := m.Histories
+	if h == nil {
+		return notes
+	}
+	if h.Thinned > 0 {
+		notes = append(notes, fmt.Sprintf("%d rows with only a host came within 5 s of another, and are left out.", h.Thinned))
 	}
 	var skipped []string
 	for _, reason := range slices.Sorted(maps.Keys(h.Skipped)) {
 		skipped = append(skipped, fmt.Sprintf("%d (%s)", h.Skipped[reason], reason))
 	}
 	if skipped != nil {
-		text += " Rows skipped: " + strings.Join(skipped, ", ") + "."
+		notes = append(notes, "Rows skipped: "+strings.Join(skipped, ", ")+".")
 	}
-	return strings.Join(append([]string{text}, h.Notes...), " ")
+	return append(notes, h.Notes...)
 }
 
 func (m *Model) aboutChange() string {

@@ -16,9 +16,20 @@ type browsing struct {
 	renderer renderer
 }
 
-// hugeFile is the size from which a file is left out of a site that stands for another, lest it decide the answer.
+func (m *Model) newBrowsing(person id) *browsing {
+	b := &browsing{Model: m, figures: m.fitted(), web: m.Pages, draw: person}
+	if m.Pages == nil {
+		b.web = builtInWeb()
+	}
+	if m.Shared {
+		b.draw = id(m.Seed)
+	}
+	return b
+}
+
+// HugeFile is the size from which a file is left out of a site that stands for another, lest it decide the answer.
 // That is 1 request in 2,000.
-const hugeFile = 5 << 20
+const HugeFile = 5 << 20
 
 // A load is one visit to one page.
 type load struct {
@@ -45,7 +56,11 @@ func (b *browsing) fileOf(site *Site, copyOf id, from *Resource) file {
 		f.url = f.url.with(copyOf)
 	}
 	f.traits = f.url.with(b.draw)
-	f.isShared = from.Shared || len(site.Pages) == 1 && f.traits.uniform(sharedTrait) < b.figures.Sorts[SortOf(from.Type)].Shared
+	sharing := f.traits
+	if b.web.isWeb() { // every copy of a site shares alike, so that it can be weighed
+		sharing = id(from.URL)
+	}
+	f.isShared = from.Shared || len(site.Pages) == 1 && sharing.uniform(sharedTrait) < b.figures.Sorts[SortOf(from.Type)].Shared
 	return f
 }
 
@@ -83,7 +98,7 @@ func (b *browsing) leavesOut(l *load, f *file) bool {
 		return false
 	}
 	isInner := l.derived != 0 && len(l.site.Pages) == 1
-	return f.BodyBytes >= hugeFile || isInner && !f.isShared && f.traits.with(l.derived).uniform(innerTrait) >= b.figures.InnerShare
+	return f.BodyBytes >= HugeFile || isInner && !f.isShared && f.traits.with(l.derived).uniform(innerTrait) >= b.figures.InnerShare
 }
 
 func (b *browsing) request(l *load, f *file, isDocument bool) {

@@ -165,6 +165,7 @@ type Habits struct {
 	Hours         []float64 // the share of sittings that begin in each
 	Pause         Curve     // seconds between the visits of a sitting
 
-	// Shares of visits to the front page, on coming to a host and on staying; and of the others, to a page seen before.
-	FrontOnArrival, FrontOnStay, PageAgain float64
+	// Shares of visits: on staying at a host, to the same page; of the others, to the front page, on coming to the
+	// host and on staying; and of the others, to a page seen before, where there is one.
+	SamePage, FrontOnArrival, FrontOnStay, PageAgain float64
 }

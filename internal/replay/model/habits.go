@@ -138,7 +138,7 @@ func (h *habit) useApp(length int) {
 		v.isRecorded = site != nil && (n == 0 || len(site.Pages) > 1)
 		switch {
 		case n == 0:
-			h.pages.last = v.Host
+			h.pages.last, h.pages.lastPage = v.Host, 0
 		case v.isRecorded:
 			v.recorded.page = h.random.IntN(len(site.Pages))
 		default:

@@ -127,13 +127,8 @@ func (m *Model) Browse(n int, add func(*db.Record)) {
 		return
 	}
 	person := m.person(n)
-	b := browsing{Model: m, figures: m.fitted(), web: m.Pages, draw: person, began: visits[0].Time / second}
-	if m.Pages == nil {
-		b.web = builtInWeb()
-	}
-	if m.Shared {
-		b.draw = id(m.Seed)
-	}
+	b := m.newBrowsing(person)
+	b.began = visits[0].Time / second
 	b.chooseStandIns(visits)
 	for i := range visits {
 		b.load(&visits[i], person.child(uint64(i)), add)

@@ -69,7 +69,7 @@ func urlsBySize(records []db.Record) map[int64]int {
 func still() *model.Fitted {
 	f := *model.BuiltIn()
 	for i := range f.Sorts {
-		f.Sorts[i].NewURL, f.Sorts[i].NewContent = nil, nil
+		f.Sorts[i].NewURL, f.Sorts[i].NewContent, f.Sorts[i].UndatedDays = nil, nil, 0
 	}
 	return &f
 }
@@ -125,7 +125,7 @@ func TestFurtherPagesOfOneShareAsMeasured(t *testing.T) {
 
 // The shares of a page's scripts that were there a week and a month before are those of the data: 87% and 79%.
 func TestURLsChangeAtTheMeasuredRates(t *testing.T) {
-	m := &model.Model{Days: 120, Sittings: 1, PagesPerSitting: 1, Pages: pagesOf(t, manyScripts())}
+	m := &model.Model{Days: 120, Sittings: 1, PagesPerSitting: 1, Pages: pagesOf(t, manyScripts(), manyScripts())}
 	days := slices.Collect(slices.Chunk(requestsOf(m, 0), 2001))
 	for lag, want := range map[int]float64{7: 0.87, 30: 0.79} {
 		var same, all float64
@@ -188,5 +188,23 @@ func TestASitesFreshFilesComeFromMemoryUntilThePersonRests(t *testing.T) {
 	}
 	if afterRests == 0 || fromMemory < afterRests {
 		t.Errorf("%d scripts came from memory, and %d did not", fromMemory, afterRests)
+	}
+}
+
+func TestAFileThatChangedLatelySoonDoesAgainUnlessItsPageWasToured(t *testing.T) {
+	for loads, changes := range map[int]bool{1: true, 2: false} {
+		pages := pagesOf(t, slices.Repeat([]load{{1, 100}}, loads)...)
+		pages.Sites[0].Pages[0][1].Unchanged = 24 * 3600
+		figures := still()
+		figures.PeriodOverAge = 1
+		versions := map[db.ID]bool{}
+		for _, r := range requestsOf(&model.Model{Days: 10, Fitted: figures, Pages: pages}, 0) {
+			if r.Type == db.TypeScript {
+				versions[r.Validator] = true
+			}
+		}
+		if changes && len(versions) < 9 || !changes && len(versions) > 1 {
+			t.Errorf("from %d loads, a script has %d versions in ten days", loads, len(versions))
+		}
 	}
 }

@@ -10,9 +10,10 @@ import (
 // visits cost little, and those who are modelled are taken evenly from the lightest to the heaviest.
 const panelSize = 1024
 
-// A panelKey is all that built-in visits depend on.
+// A panelKey is all that the ranking depends on.
 type panelKey struct {
 	habits          *Habits
+	pages           *Pages
 	seed            uint64
 	days            int
 	sittings        float64
@@ -27,29 +28,27 @@ func (m *Model) panelMember(n int) int {
 	if n >= panelSize-1 {
 		return n + 1
 	}
-	ranked, _ := panels.LoadOrStore(panelKey{m.habits(), m.Seed, m.Days, m.Sittings, m.PagesPerSitting}, sync.OnceValue(m.rankPanel))
+	ranked, _ := panels.LoadOrStore(panelKey{m.habits(), m.Pages, m.Seed, m.Days, m.Sittings, m.PagesPerSitting}, sync.OnceValue(m.rankPanel))
 	return ranked.(func() []int)()[int(evenShare(n)*panelSize)]
 }
 
 func (m *Model) rankPanel() []int {
-	people, uses := make([]int, panelSize), make([]float64, panelSize)
+	b := m.newBrowsing(0)
+	_, mean := b.weighWeb()
+	people, downloads := make([]int, panelSize), make([]float64, panelSize)
 	for n := range people {
-		people[n], uses[n] = n, dailyUse(m.habitOf(n).visits())
+		people[n] = n
+		downloads[n] = b.dailyDownloads(m.habitOf(n).visits(), mean)
 	}
-	slices.SortStableFunc(people, func(a, b int) int { return cmp.Compare(uses[a], uses[b]) })
+	slices.SortStableFunc(people, func(a, b int) int { return cmp.Compare(downloads[a], downloads[b]) })
 	return people
 }
 
-// dailyUse is about in proportion to a person's downloads: a first visit to a host costs most, and a page seen before least.
-func dailyUse(visits []Visit) (use float64) {
-	const forHost, forPage, forVisit = 3, 1.5, 1
-	hosts, pages := map[id]bool{}, map[id]bool{}
-	for _, v := range visits {
-		hosts[v.Host], pages[v.Host.with(v.Page)] = true, true
+// dailyDownloads estimates a person's, if every site had the given weight.
+func (b *browsing) dailyDownloads(visits []Visit, w weight) (bytes float64) {
+	for _, use := range hostUses(visits) {
+		downloaded, _ := b.traffic(use, w)
+		bytes += downloaded / float64(visits[len(visits)-1].Day()-visits[0].Day()+1)
 	}
-	if len(visits) == 0 {
-		return 0
-	}
-	days := visits[len(visits)-1].Day() - visits[0].Day() + 1
-	return (forHost*float64(len(hosts)) + forPage*float64(len(pages)) + forVisit*float64(len(visits))) / float64(days)
+	return bytes
 }

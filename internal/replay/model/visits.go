@@ -81,15 +81,22 @@ func scaleUse(visits []Visit, use Use, person id) (scaled []Visit) {
 // A pageChooser gives pages to visits that name only a host.
 type pageChooser struct {
 	*Habits
-	random *rand.Rand
-	seen   map[id][]id // by host
-	last   id
+	random         *rand.Rand
+	seen           map[id][]id // by host
+	last, lastPage id
 }
 
 // pagesRemembered is how many of a host's latest page views a person may go back to.
 const pagesRemembered = 30
 
 func (c *pageChooser) choose(host id) id {
+	if host != c.last || c.random.Float64() >= c.SamePage {
+		c.lastPage = c.chooseAnother(host)
+	}
+	return c.lastPage
+}
+
+func (c *pageChooser) chooseAnother(host id) id {
 	front := c.FrontOnArrival
 	if host == c.last {
 		front = c.FrontOnStay

@@ -12,7 +12,6 @@ import (
 
 // The shape of the built-in web, where nothing was fitted.
 const (
-	builtInSites    = 1000
 	commonURLs      = 150 // for each group
 	thirdPartyHosts = 300
 	// A built-in request takes as long as on a fair mobile network, in microseconds.
@@ -21,8 +20,11 @@ const (
 	connectTime                = 60_000
 )
 
+// BuiltInSites is the size of the built-in web.
+const BuiltInSites = 1000
+
 // builtInWeb stands in where the user gives no pages.
-var builtInWeb = sync.OnceValue(func() *Pages { return BuiltIn().Web(builtInSites) })
+var builtInWeb = sync.OnceValue(func() *Pages { return BuiltIn().Web(BuiltInSites) })
 
 // Web makes sites of one page each from the figures.
 func (f *Fitted) Web(sites int) *Pages {

@@ -76,7 +76,7 @@ func (c *curves) placeOf(spec policy.Spec) int {
 func (c *curves) kept() *chart {
 	advice := c.Answer.Advice
 	ch := &chart{
-		ID: "kept", Title: "What each size keeps, with " + advice.Policy.String(), Unit: "%", yLabel: "% of an unlimited cache's", mark: advice.At.Bytes,
+		ID: "kept", Title: "What each size keeps, with " + c.policyName(advice.Policy), Unit: "%", yLabel: "% of an unlimited cache's", mark: advice.At.Bytes,
 		Lines: []series{{Name: "hits", Look: policyLook(0)}, {Name: "data saved", Look: policyLook(1)}},
 	}
 	switch {

@@ -151,7 +151,7 @@ func (page *htmlPage) addMisses() {
 	counts := &page.Unlimited
 	page.MissesAt = "An unlimited cache"
 	if r := page.Answer.Recommendation; r != nil {
-		counts, page.MissesAt = &r.Counts, marked(r.Policy)+" at "+exactSize(r.Bytes)
+		counts, page.MissesAt = &r.Counts, "With "+page.policyName(r.Policy)+" at "+exactSize(r.Bytes)
 	}
 	for _, reason := range missReasons() {
 		if n := counts.Misses[reason]; n > 0 {

@@ -20,7 +20,7 @@ func (s *Study) whose() string {
 
 func (s *Study) recommendationSentence() string {
 	a, r := s.Answer, s.Answer.Recommendation
-	text := fmt.Sprintf("Give a cache with %s %s", r.Policy, exactSize(r.Bytes))
+	text := fmt.Sprintf("With %s, give the cache %s", r.Policy, exactSize(r.Bytes))
 	if s.isOwn(r.Policy) {
 		text = fmt.Sprintf("Give %s's cache %s", s.Browser.Title, exactSize(r.Bytes))
 	}

@@ -13,19 +13,22 @@ import (
 )
 
 // A Source is an input in parts whose caches are independent, so that only a few need be in memory.
-// A single part is kept, and others are loaded anew for each pass.
+// A single part is kept, and most others are loaded anew for each pass.
 type Source struct {
 	parts  int
 	load   func(ctx context.Context, part int) (*trace.Trace, error)
 	mu     sync.Mutex
 	loaded map[int]*trace.Trace
+	kept   []bool // by part
+	// KeepRequests is how many more requests may stay in memory between passes, for parts that are costly to make again.
+	KeepRequests int
 
 	hasHeaders, hasTimings, isRecent bool
 }
 
 // NewSource loads as many parts as it takes to choose defaults.
 func NewSource(ctx context.Context, parts int, load func(ctx context.Context, part int) (*trace.Trace, error)) (*Source, error) {
-	s := &Source{parts: parts, load: load, loaded: map[int]*trace.Trace{}}
+	s := &Source{parts: parts, load: load, kept: make([]bool, parts), loaded: map[int]*trace.Trace{}}
 	for part := range parts {
 		t, err := load(ctx, part)
 		if err != nil {
@@ -72,7 +75,7 @@ func Open(ctx context.Context, input *trace.Input, shared bool) (*Source, error)
 
 // FromTrace returns a source of one part.
 func FromTrace(t *trace.Trace) *Source {
-	s := &Source{parts: 1, loaded: map[int]*trace.Trace{}}
+	s := &Source{parts: 1, kept: make([]bool, 1), loaded: map[int]*trace.Trace{}}
 	s.keep(t)
 	return s
 }
@@ -102,21 +105,27 @@ func (s *Source) DefaultNetwork() Network {
 	return Mobile4G
 }
 
-// take hands over a part. Unless it is the only one, or came from a pipe, it keeps no reference to it.
+// take hands over a part. It keeps it too if it is the only one, came from a pipe, or is within KeepRequests.
 func (s *Source) take(ctx context.Context, part int) (t *trace.Trace, err error) {
 	s.mu.Lock()
 	t = s.loaded[part]
 	delete(s.loaded, part)
 	s.mu.Unlock()
 	if t == nil {
-		t, err = s.load(ctx, part)
+		if t, err = s.load(ctx, part); err != nil {
+			return nil, err
+		}
 	}
-	if err == nil && (s.parts == 1 || t.ReadOnce) {
-		s.mu.Lock()
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if !s.kept[part] && (s.parts == 1 || t.ReadOnce || t.Len() < s.KeepRequests) {
+		s.kept[part] = true
+		s.KeepRequests -= t.Len()
+	}
+	if s.kept[part] {
 		s.loaded[part] = t
-		s.mu.Unlock()
 	}
-	return t, err
+	return t, nil
 }
 
 func checkNeeds(config *Config, t *trace.Trace) error {
