@@ -31,7 +31,8 @@ var (
 	}
 	webViewSetting = &Setting{
 		Least: 5 * mib, Most: 320 * mib, Unit: 1,
-		spelling: `if (WebViewFeature.isFeatureSupported(WebViewFeature.HTTP_CACHE_MANAGER)) {
+		spelling: `if (WebViewFeature.isFeatureSupported(WebViewFeature.MULTI_PROFILE)
+    && WebViewFeature.isFeatureSupported(WebViewFeature.HTTP_CACHE_MANAGER)) {
   WebViewCompat.getProfile(webView).getHttpCache().setQuotaBytes(%dL);
 }`,
 		Note: "Set it on the UI thread, with androidx.webkit 1.17 or later:",

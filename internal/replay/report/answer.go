@@ -88,11 +88,15 @@ func (s *Study) targetDetails() []string {
 	case a.Advice == nil:
 		return []string{s.otherPolicy()}
 	}
-	details := []string{s.modelledRange(), s.gains(), s.otherPolicy()}
-	if how := s.Browser.Setting; how != nil && how.Most < a.Grid[len(a.Grid)-1] && how.Least > 1 {
-		details = append(details, s.settingRange())
+	var named []int64
+	for _, need := range a.Needs {
+		named = append(named, need.Median.Bytes, need.Median.Low, need.NineInTen.Bytes, need.NineInTen.High)
 	}
-	return details
+	if s.Model != nil {
+		least, most := s.Model.Range(a.Advice.Median.Bytes)
+		named = append(named, least, most)
+	}
+	return []string{s.modelledRange(), s.gains(), s.otherPolicy(), s.outsideSetting(append(named, a.Advice.Both.Size())...)}
 }
 
 // policyName calls the browser's own policy so, whatever its name here.
