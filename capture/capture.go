@@ -193,7 +193,7 @@ func (p *plan) record(ctx context.Context) (Status, error) {
 	if err == nil && p.other != nil {
 		err = r.attach(ctx)
 	}
-	if err == nil && len(p.steps) > 0 && r.guide.Failed == len(p.steps) {
+	if err == nil && len(p.steps) > 0 && r.guide.Done == len(p.steps) && r.guide.Loaded == 0 {
 		err = errors.New("no page of the tour loaded: check its addresses and the network")
 	}
 	if r.store == nil {

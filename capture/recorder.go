@@ -154,7 +154,7 @@ func (r *recorder) browse(ctx context.Context, c *connection) error {
 	if err != nil {
 		return err
 	}
-	err = r.guide.Run(ctx, tab, func(ctx context.Context) (*chromium.Page, error) {
+	_, err = r.guide.Run(ctx, tab, observer, func(ctx context.Context) (*chromium.Page, error) {
 		if err := newTab(ctx); err != nil {
 			return nil, err
 		}
@@ -163,7 +163,7 @@ func (r *recorder) browse(ctx context.Context, c *connection) error {
 	if err != nil {
 		return err
 	}
-	r.out.notify(fmt.Sprintf("The tour is over: %d of %d pages loaded.", r.guide.Done-r.guide.Failed, r.guide.Done))
+	r.out.notify("The tour is over: " + r.guide.Summary() + ".")
 	return errOver
 }
 

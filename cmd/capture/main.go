@@ -31,11 +31,12 @@ func newApp() *cli.App {
 		Name:  "capture",
 		Usage: "record a browser's requests, anonymised, for cache research",
 		Description: "Start with 'capture record', browse as usual, and send the file that 'capture export' writes.\n" +
-			"A double click on this program does the same with no terminal. No address, cookie or page content is ever stored.",
+			"A double click on this program does the same with no terminal. A recording holds no address, cookie or page content.\n" +
+			"For your own app, start with 'capture tour'.",
 		Reader: os.Stdin, Writer: os.Stdout, ErrWriter: os.Stderr,
 		Commands: []*cli.Command{
 			recordCommand(), statusCommand(), pauseCommand(), resumeCommand(), excludeCommand(),
-			showCommand(), forgetCommand(), exportCommand(), demoCommand(),
+			showCommand(), forgetCommand(), exportCommand(), tourCommand(), demoCommand(),
 		},
 	}
 }

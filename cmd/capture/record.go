@@ -39,7 +39,7 @@ Examples:
 			&cli.BoolFlag{Name: "headless", Usage: "show no window", DisableDefaultText: true},
 			&cli.BoolFlag{Name: "yes", Usage: "agree to recording without being asked", DisableDefaultText: true},
 			&cli.BoolFlag{Name: "mobile", Usage: "pose as a phone, so that sites send their mobile pages", DisableDefaultText: true},
-			&cli.StringFlag{Name: "tour", Usage: "visit the pages in `FILE` and end; each line is a URL and a time to stay"},
+			&cli.StringFlag{Name: "tour", Usage: "take the steps in `FILE` and end; see 'capture tour --help'"},
 			&cli.DurationFlag{Name: "page-timeout", Usage: "the `TIME` after which a tour gives up on a page", DefaultText: "30s"},
 			&cli.StringFlag{Name: "attach", Usage: "record a running `BROWSER`: everyday, android, android:APP, or a debugging port's URL"},
 			&cli.BoolFlag{Name: "no-tab", Usage: "don't open the study's own tab", DisableDefaultText: true},

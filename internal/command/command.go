@@ -33,6 +33,9 @@ type usageError struct{ error }
 
 func (e usageError) Unwrap() error { return e.error }
 
+// ErrRegression exits with 3.
+var ErrRegression = errors.New("the repeat visit grew by more than the tolerance")
+
 // Usage marks an error as wrong usage, which exits with 2. Nil stays nil.
 func Usage(err error) error {
 	if err == nil {
@@ -42,8 +45,9 @@ func Usage(err error) error {
 }
 
 const (
-	exitFailure = 1
-	exitUsage   = 2
+	exitFailure    = 1
+	exitUsage      = 2
+	exitRegression = 3
 	// ExitInterrupted is the exit code after Ctrl-C, as shells report it.
 	ExitInterrupted = 130
 )
@@ -76,8 +80,11 @@ func Run(ctx context.Context, app *cli.App, args []string) int {
 		return ExitInterrupted
 	}
 	_, _ = fmt.Fprintf(stderr, "%s: %v\n", app.Name, err)
-	if errors.As(err, new(usageError)) {
+	switch {
+	case errors.As(err, new(usageError)):
 		return exitUsage
+	case errors.Is(err, ErrRegression):
+		return exitRegression
 	}
 	return exitFailure
 }

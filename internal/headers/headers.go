@@ -198,3 +198,6 @@ func parseDate(text string) (unix int64, irregular bool) {
 	}
 	return t.Micros / timestamp.Second, irregular
 }
+
+// DigestPrefix starts a value that a tour has replaced by its keyed digest. The key's own mark follows, then a hyphen, then the digest.
+const DigestPrefix = "digest-"

@@ -30,9 +30,10 @@ func (b *bench) study() error {
 	for _, job := range []struct{ name, args string }{
 		{"one cell", "run --policy lru --size 32MiB"},
 		{"budget", "budget"},
+		{"as JSON", "budget --output json"},
 		{"with --html", "budget --html report.html"},
 	} {
-		args := append(strings.Fields(job.args), dir, "--threads", "2", "--output", "json")
+		args := append(strings.Fields(job.args), dir, "--threads", "2")
 		if _, err := b.compare(job.name, slices.Concat([]string{b.replay}, args), slices.Concat([]string{b.earlier}, args)); err != nil {
 			return err
 		}

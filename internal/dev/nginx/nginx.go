@@ -46,13 +46,15 @@ http {
 	map $host $static { ~^split\.(.*)$ "https://static.cdn-$1/_static/"; default "/_static/"; }
 	server {
 		listen %s ssl; listen %s ssl http2;
-		expires $lifetime;
 		if ($host !~ \.test$) { return 444; }
-		sub_filter '"../_static/' '"$static'; sub_filter '"_static/' '"$static'; sub_filter_once off; sub_filter_last_modified on;
-		location / { root www; try_files $uri @docs; }
-		location @docs { root %s; }
+		%s
 	}
 }`
+
+const docsSite = `expires $lifetime;
+		sub_filter '"../_static/' '"$static'; sub_filter '"_static/' '"$static'; sub_filter_once off; sub_filter_last_modified on;
+		location / { root www; try_files $uri @docs; }
+		location @docs { root ` + Docs + `; }`
 
 // A Server runs until its test ends.
 type Server struct {
@@ -69,6 +71,17 @@ type Hit struct {
 
 // Start ends the test if nginx or the site is not installed.
 func Start(tb testing.TB) *Server {
+	tb.Helper()
+	return start(tb, docsSite)
+}
+
+// Proxy serves an app at a URL on loopback in place of the documentation.
+func Proxy(tb testing.TB, app string) *Server {
+	tb.Helper()
+	return start(tb, "location / { proxy_pass "+app+"; proxy_set_header Host $host; proxy_http_version 1.1; }")
+}
+
+func start(tb testing.TB, site string) *Server {
 	tb.Helper()
 	program, err := exec.LookPath("nginx")
 	if _, docsErr := os.Stat(Docs); err != nil || docsErr != nil {
@@ -91,9 +104,10 @@ func Start(tb testing.TB) *Server {
 		defer file.Close()
 		addresses[i], cmd.ExtraFiles = listener.Addr().String(), append(cmd.ExtraFiles, file)
 	}
-	s.write("nginx.conf", fmt.Appendf(nil, config, addresses[0], addresses[1], Docs))
+	s.write("nginx.conf", fmt.Appendf(nil, config, addresses[0], addresses[1], site))
 	s.flags = append(chromium.QuietFlags(), "--ignore-certificate-errors-spki-list="+s.writeCertificate(),
 		fmt.Sprintf("--host-resolver-rules=MAP *%s %s, MAP *.test %s, MAP * ~NOTFOUND", HTTP1, addresses[0], addresses[1]))
+	s.write("access.log", nil) // so that it can be read at once
 	s.must(cmd.Start())
 	tb.Cleanup(func() {
 		s.must(cmd.Process.Signal(syscall.SIGTERM))

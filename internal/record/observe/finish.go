@@ -8,6 +8,7 @@ import (
 	"github.com/chromedp/cdproto/network"
 
 	"pocketcache/db"
+	"pocketcache/internal/headers"
 	"pocketcache/internal/record/anon"
 )
 
@@ -84,6 +85,9 @@ func (o *Observer) write(r *request, h *hop) {
 	if h.hasWire || last && (h.ServedBy == db.SourceNetwork || !h.responded) {
 		if sent, found := take(&r.sent, last); found {
 			h.addWireRequest(sent.caching)
+			if h.text != nil {
+				h.text.Request = headers.List(sent.text)
+			}
 			if h.vary != nil {
 				h.Variant = o.hasher.Variant(sent.digest.variant(h.vary))
 			}
@@ -105,6 +109,10 @@ func (o *Observer) emit(h *hop) {
 	h.TopSite, h.FrameSite = sitesOf(h.lineage)
 	if h.lineage[0].opaque || h.lineage[len(h.lineage)-1].opaque {
 		h.Flags |= db.OpaqueSite
+	}
+	if h.text != nil {
+		o.textSink.AddText(&h.Record, h.text)
+		return
 	}
 	o.sink.Add(&h.Record)
 }

@@ -34,6 +34,7 @@ type request struct {
 type wireRequest struct {
 	digest  digest
 	caching db.Caching
+	text    headerList // only for a TextSink
 }
 
 // A wireResponse is what the server sent.
@@ -42,6 +43,7 @@ type wireResponse struct{ status, headerBytes int64 }
 // A hop is one record in the making.
 type hop struct {
 	db.Record
+	text     *Text // only for a TextSink
 	lineage  []*document
 	began    float64 // on the browser's monotonic clock
 	unwanted bool    // it began in a pause, or is not for the web
@@ -155,7 +157,11 @@ func (o *Observer) newHop(s *session, event *requestEvent) *hop {
 	h.Type = resourceTypes[event.Type]
 	h.Caching = event.Request.Headers.caching()
 	h.entryURL = h.URL
-	h.unwanted = o.inPause(h.Start) || !isWeb(url)
+	h.unwanted = o.muted || o.inPause(h.Start) || !isWeb(url)
+	if o.textSink != nil {
+		h.text = &Text{URL: headers.CacheURL(url), Method: event.Request.Method, Request: headers.List(event.Request.Headers)}
+	}
+	o.begun++
 	s.noteEarly(h.URL)
 	o.placeHop(s, h, event, place.Site)
 	return h
@@ -269,7 +275,11 @@ func (o *Observer) servedFromMemory(s *session, event *progressEvent) {
 
 func (o *Observer) sentOnWire(s *session, event *wireRequestEvent) {
 	if r := o.unfinished(s, event.RequestID); r != nil && len(r.sent) < maxQueued {
-		r.sent = append(r.sent, wireRequest{event.Headers.digest(), event.Headers.caching()})
+		sent := wireRequest{digest: event.Headers.digest(), caching: event.Headers.caching()}
+		if o.textSink != nil {
+			sent.text = event.Headers
+		}
+		r.sent = append(r.sent, sent)
 		o.drain(event.RequestID, r, false)
 	}
 }
@@ -307,6 +317,7 @@ func (o *Observer) loadingFinished(s *session, event *progressEvent) {
 	if r, h := o.progress(s, event); h != nil {
 		h.wireTotal, h.reported = int64(event.WireBytes), int64(event.BodyBytes)
 		o.end(h, completed, event.Timestamp)
+		o.readBody(s, event.RequestID, h)
 		o.measure(s, event.RequestID, r, h)
 		o.drain(event.RequestID, r, false)
 	}

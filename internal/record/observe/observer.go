@@ -1,6 +1,6 @@
 // Package observe attaches to all of a browser's targets and joins their events
-// into anonymised records. Text is hashed as it arrives, so what is kept of a
-// request is small, however large its URL and headers are.
+// into anonymised records. Unless the sink asks for [Text], that is hashed as it
+// arrives, so what is kept of a request is small, however large its URL and headers are.
 package observe
 
 import (
@@ -42,12 +42,15 @@ type sender interface {
 
 // An Observer is the [chromium.Handler] of one connection.
 type Observer struct {
-	mu              sync.Mutex
-	hasher          *anon.Hasher
-	sink            Sink
-	rules           Rules
-	paused, resumed time.Time // the latest pause
-	now             time.Time // moved on by Tick
+	mu                   sync.Mutex
+	hasher               *anon.Hasher
+	sink                 Sink
+	textSink             TextSink // the sink again, or nil
+	muted                bool
+	begun, bodiesAwaited int
+	rules                Rules
+	paused, resumed      time.Time // the latest pause
+	now                  time.Time // moved on by Tick
 
 	client      sender
 	setup       Setup
@@ -68,8 +71,9 @@ type Observer struct {
 
 // New returns an Observer that waits for [Observer.Start].
 func New(key anon.Key, sink Sink) *Observer {
+	textSink, _ := sink.(TextSink)
 	return &Observer{
-		hasher: anon.New(key), sink: sink, now: time.Now(),
+		hasher: anon.New(key), sink: sink, textSink: textSink, now: time.Now(),
 		sessions: map[target.SessionID]*session{}, pageReadied: make(chan struct{}), requests: map[network.RequestID]*request{},
 	}
 }

@@ -22,6 +22,9 @@ func (o *Observer) readResponse(r *request, h *hop, from *response, hasWire bool
 	list := headers.List(from.Headers)
 	h.responded, h.Status, h.HeaderBytes = true, from.Status, list.Bytes()
 	h.internal = from.Status == http.StatusTemporaryRedirect && from.Headers.get("Non-Authoritative-Reason") != ""
+	if h.text != nil {
+		h.text.Response, h.text.Protocol = list, from.Protocol
+	}
 	h.Validator = o.hasher.Validator(headers.Validator(list))
 	h.addResponseCaching(headers.Caching(nil, list))
 	if h.Flags&db.HTTPS != 0 && strings.HasPrefix(from.Security, "insecure") {

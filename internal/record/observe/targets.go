@@ -130,7 +130,11 @@ func (o *Observer) attached(parent *session, event *target.EventAttachedToTarget
 		return
 	}
 	// No reply is awaited: a new page can't answer until it is resumed.
-	o.client.Send(s.id, cdproto.CommandNetworkEnable, keepNoBodies, nil)
+	if o.textSink == nil {
+		o.client.Send(s.id, cdproto.CommandNetworkEnable, keepNoBodies, nil)
+	} else {
+		o.client.Send(s.id, cdproto.CommandNetworkEnable, keepBodies, nil)
+	}
 	o.setup.Phone.disguise(o.client, s)
 	if s.kind == kindPage || s.kind == kindFrame {
 		o.followFrames(s, info)

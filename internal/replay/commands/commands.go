@@ -33,6 +33,7 @@ func Run() int {
 		UsageText: "replay COMMAND [TRACE...] [FLAGS]\nreplay TRACE... [FLAGS]   (the same as replay run)",
 		Description: `Examples:
   replay model                                  a modelled budget; needs no file
+  replay check app.har                          what defeats your app's cache
   replay run recording.db --html report.html
   replay budget exports/ --device webview
   replay inspect access.log.gz`,
@@ -40,6 +41,7 @@ func Run() int {
 			runCommand(),
 			budgetCommand(),
 			modelCommand(),
+			checkCommand(),
 			inspectCommand(),
 			convertCommand(),
 			policiesCommand(),

@@ -39,13 +39,7 @@ func LoadModel(ctx context.Context, m *model.Model, pages []string, visits strin
 }
 
 func loadPages(ctx context.Context, paths []string, options trace.Options) (*model.Pages, []trace.File, error) {
-	options.KeepNames = true
-	input, err := trace.Open(ctx, paths, options)
-	if err != nil {
-		return nil, nil, err
-	}
-	defer input.Close()
-	t, err := input.LoadAll(ctx)
+	t, files, err := LoadWithNames(ctx, paths, options)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -53,7 +47,7 @@ func loadPages(ctx context.Context, paths []string, options trace.Options) (*mod
 	if err != nil {
 		return nil, nil, fmt.Errorf("%s: %w", trace.Printable(strings.Join(paths, ", ")), err)
 	}
-	return pages, input.Files(), nil
+	return pages, files, nil
 }
 
 // mostSharedPersonDays keeps people who share a cache, and so are all in memory, to a few gigabytes.
@@ -85,7 +79,7 @@ const scenarioPeople = 7
 
 // describeModel adds the model's assumptions, and the advised policy's budget in each extreme scenario.
 func (r *Request) describeModel(ctx context.Context, answer *budget.Answer) (*report.Modelled, error) {
-	modelled := &report.Modelled{Summary: r.Model.Summary(), Assumptions: r.Model.Assumptions()}
+	modelled := &report.Modelled{Summary: r.Model.Summary(), Assumptions: r.Model.Assumptions(), VisitsAMonth: r.Model.VisitsAMonth()}
 	if r.Question == nil || answer.Advice == nil {
 		return modelled, nil
 	}

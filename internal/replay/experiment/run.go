@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"pocketcache/internal/replay/budget"
+	"pocketcache/internal/replay/check"
 	"pocketcache/internal/replay/httpcache"
 	"pocketcache/internal/replay/report"
 	"pocketcache/internal/replay/simulation"
@@ -31,6 +32,13 @@ func (r *Request) Run(ctx context.Context, source *simulation.Source) (asked, fu
 	if err == nil && r.Model != nil {
 		asked.Model, err = r.describeModel(ctx, full.Answer)
 		full.Model = asked.Model
+		if doubt := r.Model.Doubt(); doubt != "" && full.Answer != nil {
+			full.Answer.Cautions = slices.Insert(full.Answer.Cautions, 0, doubt)
+		}
+		if r.Model.Pages != nil && r.Model.IsApp() {
+			asked.Check, _ = r.Check(ctx, r.Model.Pages.Source, check.DefaultPause) // there is none without URLs
+			full.Check = asked.Check
+		}
 	}
 	asked.Device, full.Device = r.Device, r.Device
 	asked.OpenRange = r.untilFlat

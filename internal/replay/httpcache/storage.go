@@ -16,3 +16,8 @@ func (p *Profile) OnDisk(bytes int64, entries int) int64 {
 func (p *Profile) CodeCache(capacity, scriptBytes int64) int64 {
 	return int64(min(codeOverScript*float64(scriptBytes), p.codeCacheShare*float64(capacity)))
 }
+
+// LargestEntry returns the largest body that a cache of the given size stores.
+func (p *Profile) LargestEntry(capacity int64) int64 {
+	return min(p.largestEntry.of(capacity), capacity)
+}

@@ -36,7 +36,7 @@ func (m *Model) Summary() string {
 }
 
 func (m *Model) appUse() string {
-	return fmt.Sprintf("%g sittings a day of %s", cmp.Or(m.Sittings, defaultSittings), counted(cmp.Or(m.PagesPerSitting, defaultPagesPerSitting), "page", "pages"))
+	return fmt.Sprintf("%g sittings a day of %s", cmp.Or(m.Sittings, defaultSittings), counted(m.pagesPerSitting(), "page", "pages"))
 }
 
 func counted(n int, one, many string) string {
@@ -125,4 +125,25 @@ func (m *Model) aboutChange() string {
 		text += fmt.Sprintf(" A site's own scripts and style sheets get new URLs every %.4g days.", float64(m.ReleaseEvery)/float64(24*time.Hour))
 	}
 	return text
+}
+
+// Doubt says how unsure the model of an app is that was loaded only once, or is "".
+func (m *Model) Doubt() string {
+	if m.Pages == nil || !m.IsApp() {
+		return ""
+	}
+	var all, oneOff int64
+	for _, site := range m.Pages.Sites {
+		for _, r := range slices.Concat(site.Pages...) {
+			if r.Toured {
+				return ""
+			}
+			all += r.BodyBytes
+			if r.OneOff || r.URLByVisit {
+				oneOff += r.BodyBytes
+			}
+		}
+	}
+	return fmt.Sprintf("No page was loaded twice in a row, so what changes is a guess: %.0f%% of the bytes have URLs that look new at each visit. "+
+		"Downloads may be off several times over; 'capture tour' measures them.", 100*float64(oneOff)/float64(max(all, 1)))
 }

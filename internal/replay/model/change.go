@@ -80,12 +80,15 @@ func (b *browsing) date(from *Resource, now, changed int64) {
 	}
 	switch {
 	case r.LastModified == db.Unknown:
-	case from.Recorded-r.LastModified < justNow:
+	case from.Recorded-r.LastModified < justNow && !from.Toured:
 		r.LastModified, changed = r.LastModified+now-from.Recorded, r.Start
 	case changed > b.began:
 		r.LastModified = changed
 	default:
 		r.LastModified = max(r.LastModified+b.began-from.Recorded, 0)
+	}
+	if from.ValidatorByLoad {
+		changed = r.Start
 	}
 	if r.Validator != 0 {
 		r.Validator = db.ID(id(r.URL).child(uint64(changed)))

@@ -1,12 +1,15 @@
 package model
 
 import (
+	"cmp"
 	"errors"
 	"slices"
+	"time"
 
 	"pocketcache/db"
 	"pocketcache/internal/replay/pageload"
 	"pocketcache/internal/replay/trace"
+	"pocketcache/internal/replay/urlshape"
 )
 
 // CutPages finds the pages of a trace that was read with its names.
@@ -47,8 +50,12 @@ type cutter struct {
 	sites    []*siteLoads
 	bySite   map[uint32]*siteLoads
 	sitesOf  map[use]int
+	order    []pageID // of all loads
 	requests int
 }
+
+// A pageID is a top site and a document.
+type pageID struct{ top, document uint32 }
 
 // A use is of an object, or else of a host.
 type use struct{ object, host db.ID }
@@ -58,6 +65,7 @@ type siteLoads struct {
 	loads     map[uint32][][]Resource // by document
 	uses      map[use]bool
 	site      id
+	made      *Site
 }
 
 func recordedID(n uint32) db.ID { return db.ID(id(recordedRoot).child(uint64(n))) }
@@ -98,6 +106,7 @@ func (c *cutter) add(rows, load []int32) {
 		}
 		page = append(page, r)
 	}
+	c.order = append(c.order, pageID{top, document})
 	if s.loads[document] == nil {
 		s.documents = append(s.documents, document)
 	}
@@ -109,16 +118,20 @@ func (c *cutter) resource(row int, began int64) Resource {
 	if facts := c.FactsOf(row); facts.ServedBy > db.SourceNetwork || facts.Status == 304 {
 		answer = int(c.full[object])
 	}
-	r := Resource{Record: c.RecordOf(answer), Recorded: c.Time[answer] / second}
+	r := Resource{Record: c.RecordOf(answer), began: began, Recorded: c.Time[answer] / second}
 	if r.ServedBy >= db.SourceDiskCache && r.Date != db.Unknown {
 		r.Recorded = r.Date // a new copy would be dated now
 	}
+	r.passing = c.Names != nil && urlshape.Passing(c.Names.Objects[object], time.UnixMicro(c.Time[row])) != nil
 	r.Unchanged = db.Unknown
 	if r.LastModified > 0 {
 		r.Unchanged = max(r.Recorded-r.LastModified, 0)
 	}
 	if r.Status == 304 || r.Status == db.Unknown {
 		r.Status = 200
+	}
+	if c.FactsOf(row).ServedBy == db.SourceRevalidated { // it was asked for, perhaps as another variant
+		r.Variant = cmp.Or(db.ID(c.ExchangeOf(row).Variant), r.Variant)
 	}
 	r.URL, r.Host = recordedID(object), recordedID(c.HostOf(row))
 	r.TopSite, r.FrameSite = recordedID(asked.TopSite), recordedID(asked.FrameSite)
@@ -131,7 +144,7 @@ func (c *cutter) resource(row int, began int64) Resource {
 }
 
 func (c *cutter) finish() *Pages {
-	p := &Pages{Requests: c.requests, LeftOut: c.Len() - c.requests, byURL: map[string]pagePlace{}, byName: map[string]*Site{}}
+	p := &Pages{Source: c.Trace, Requests: c.requests, LeftOut: c.Len() - c.requests, byURL: map[string]pagePlace{}, byName: map[string]*Site{}}
 	for _, s := range c.sites {
 		site, pagesOf := &Site{site: s.site}, map[db.ID]int{}
 		for n, document := range s.documents {
@@ -147,12 +160,35 @@ func (c *cutter) finish() *Pages {
 				r := &page[i]
 				r.ThirdParty = r.Host != page[0].Host && c.sitesOf[use{host: r.Host}] > 1
 				r.Common, r.Shared = r.ThirdParty && c.sitesOf[use{object: r.URL}] > 1, pagesOf[r.URL] > 1
+				r.URLByVisit = r.OneOff && r.Shared && (r.Toured || r.passing) && i > 0
 				r.OneOff = r.OneOff && !r.Common && !r.Shared && i > 0
 			}
 		}
+		s.made = site
 		p.Sites = append(p.Sites, site)
 	}
+	for _, page := range oneVisit(c.order) {
+		s := c.bySite[page.top]
+		p.tour = append(p.tour, pagePlace{s.made, slices.Index(s.documents, page.document)})
+	}
 	return p
+}
+
+// oneVisit returns the loads that repeat to make up all, or else all if they are several different pages, or else nil.
+func oneVisit(order []pageID) []pageID {
+	for length := 1; length <= len(order)/2; length++ {
+		if len(order)%length == 0 && slices.Equal(order[length:], order[:len(order)-length]) {
+			return order[:length]
+		}
+	}
+	seen := map[pageID]bool{}
+	for _, page := range order {
+		seen[page] = true
+	}
+	if len(order) > 1 && len(seen) == len(order) {
+		return order
+	}
+	return nil
 }
 
 func urlsOf(page []Resource) map[db.ID]bool {
@@ -161,29 +197,4 @@ func urlsOf(page []Resource) map[db.ID]bool {
 		urls[page[i].URL] = true
 	}
 	return urls
-}
-
-// fullest returns the longest of a page's loads, with its one-off URLs marked. Those are the URLs with a
-// query that no other load has, or with a single load, those of fetches and of what can't be reused.
-func fullest(loads [][]Resource) []Resource {
-	page := slices.MaxFunc(loads, func(a, b []Resource) int { return len(a) - len(b) })
-	loadsOf := map[db.ID]int{}
-	for _, load := range loads {
-		for url := range urlsOf(load) {
-			loadsOf[url]++
-		}
-	}
-	const hour = 3600
-	toured := false
-	for n := 1; n < len(loads); n++ {
-		toured = toured || max(loads[n][0].Recorded-loads[n-1][0].Recorded, loads[n-1][0].Recorded-loads[n][0].Recorded) < hour
-	}
-	for i := range page {
-		r := &page[i]
-		r.Toured = toured
-		isData := SortOf(r.Type) == SortOther
-		useless := r.Storage() == NoStore || r.Storage() == Stale && r.Validator == 0
-		r.OneOff = r.Flags&db.HasQuery != 0 && loadsOf[r.URL] == 1 && (len(loads) > 1 || isData || useless)
-	}
-	return page
 }

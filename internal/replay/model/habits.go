@@ -102,7 +102,7 @@ func (h *habit) sittingsOn(n int, chance float64) (starts []int64) {
 func (h *habit) sit() {
 	length := h.PagesPerSitting
 	if h.IsApp() {
-		h.useApp(cmp.Or(length, defaultPagesPerSitting))
+		h.useApp(h.pagesPerSitting())
 		return
 	}
 	if length == 0 {
@@ -125,8 +125,15 @@ func (h *habit) add(v Visit) {
 	h.now += int64(h.pages.Pause.At(h.random.Float64()) * second)
 }
 
-// useApp opens one of the given sites, or else a typical one, at its first page. Where several were recorded, it stays among them.
+// useApp follows the tour. Without one it opens one of the given sites, or else a typical one, at its first page. Where several were recorded, it stays among them.
 func (h *habit) useApp(length int) {
+	if h.Pages != nil && h.Pages.tour != nil {
+		for n := range length {
+			place := h.Pages.tour[n%len(h.Pages.tour)]
+			h.add(Visit{Site: place.site.site, Host: place.site.site, recorded: place, isRecorded: true})
+		}
+		return
+	}
 	var site *Site
 	host := id(hostRoot).child(h.Seed)
 	if h.Pages != nil {

@@ -3,6 +3,7 @@
 package model
 
 import (
+	"cmp"
 	"fmt"
 	"time"
 
@@ -130,8 +131,13 @@ func (m *Model) Browse(n int, add func(*db.Record)) {
 	b := m.newBrowsing(person)
 	b.began = visits[0].Time / second
 	b.chooseStandIns(visits)
-	for i := range visits {
-		b.load(&visits[i], person.child(uint64(i)), add)
+	loads := uint64(0)
+	for sitting := range Sittings(visits) {
+		first := loads
+		for i := range sitting {
+			b.load(&sitting[i], person.child(loads), person.child(first), add)
+			loads++
+		}
 	}
 }
 
@@ -141,4 +147,20 @@ func (m *Model) Trace(first, last int, filters trace.Options) (*trace.Trace, err
 		m.Browse(first+n, add)
 		return Name(first + n)
 	})
+}
+
+// pagesPerSitting is an app's. By default a sitting is its tour, if it has one.
+func (m *Model) pagesPerSitting() int {
+	if m.Pages != nil && m.Pages.tour != nil {
+		return cmp.Or(m.PagesPerSitting, len(m.Pages.tour))
+	}
+	return cmp.Or(m.PagesPerSitting, defaultPagesPerSitting)
+}
+
+// VisitsAMonth returns the median person's sittings in an app, or 0 on the web.
+func (m *Model) VisitsAMonth() float64 {
+	if !m.IsApp() {
+		return 0
+	}
+	return 30 * cmp.Or(m.Sittings, defaultSittings)
 }

@@ -9,9 +9,12 @@ import (
 // Pages are recorded page loads, by site.
 type Pages struct {
 	Sites    []*Site
-	Requests int // that are part of a page
-	LeftOut  int // the others
+	Source   *trace.Trace // that they were cut from; nil for built-in ones
+	Requests int          // that are part of a page
+	LeftOut  int          // the others
 
+	// tour is the pages in the order of a visit, if the input is one visit to several, or the same visit repeated.
+	tour   []pagePlace
 	byURL  map[string]pagePlace
 	byName map[string]*Site // by host, and by domain
 }
@@ -31,14 +34,18 @@ type Site struct {
 type Resource struct {
 	db.Record       // Start counts from the page's own
 	Recorded  int64 // the time that its dates count from, in seconds
+	began     int64 // when its page did, in microseconds
+	passing   bool  // its URL looks signed, or holds the time
 	Unchanged int64 // the seconds since it was last modified, or db.Unknown
 
 	ThirdParty bool // other sites use its host
 	Common     bool // and its URL
 	Shared     bool // several of its site's pages use it
 	OneOff     bool // its URL is new at every load
-	Toured     bool // its page was loaded again within the hour, which shows all that changes quickly
-	Depth      int  // how many requests come one after another before it; -1 if it comes after the page has loaded
+	// These are new for every visit: its URL, which several pages share; its validator, at every load; and what it varies on.
+	URLByVisit, ValidatorByLoad, VariantByVisit bool
+	Toured                                      bool // its page was loaded again within the hour, which shows all that changes quickly
+	Depth                                       int  // how many requests come one after another before it; -1 if it comes after the page has loaded
 }
 
 // Storage classes the response.

@@ -120,6 +120,9 @@ func (s *Study) writeCulprits(p *page) {
 		title    string
 		culprits []culprit
 	}{{"The hosts that cost most:", hosts}, {"The URLs that cost most:", urls}} {
+		if list.culprits == nil {
+			continue
+		}
 		p.say(list.title)
 		for _, c := range list.culprits {
 			p.WriteString("  " + c.Name + "\n")

@@ -21,7 +21,7 @@ func Oracle() policy.Spec {
 	return spec
 }
 
-//go:embed report.html report.css report.js
+//go:embed report.html check.html report.css report.js
 var pageFiles embed.FS
 
 type htmlPage struct {
@@ -93,7 +93,7 @@ func HTML(w io.Writer, s *Study) error {
 	}
 	page.Data.CSV = numbers.String()
 
-	t, err := template.New("report.html").Funcs(template.FuncMap{"size": size}).ParseFS(pageFiles, "*")
+	t, err := template.New("report.html").Funcs(template.FuncMap{"size": size}).ParseFS(pageFiles, "report.*")
 	if err != nil {
 		return err
 	}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 
 	"pocketcache/db"
 	"pocketcache/internal/replay/httpcache"
@@ -97,18 +98,23 @@ type culprit struct {
 	Requests int64  `json:"requests_saved"`
 	Bytes    int64  `json:"bytes_saved"`
 
-	reason httpcache.Reason
+	sentence string
 }
 
 const noCulprits = "No URL is named: either none was fetched twice with the same content, or the input holds no names, as a recording does not."
 
 // Sentence is for the terminal and the page.
-func (c culprit) Sentence() string {
-	cause := causes[c.reason]
-	return fmt.Sprintf("%s: %s would save up to %s and %s.", cause.label, cause.mend, plural(c.Requests, "request"), size(c.Bytes))
-}
+func (c culprit) Sentence() string { return c.sentence }
 
+// culprits of a modelled app are the fixes of its check, for one visit. They name no hosts.
 func (s *Study) culprits() (hosts, urls []culprit) {
+	if s.Check != nil {
+		for _, f := range s.Check.Fixes {
+			name := strings.Join(patternLines(f, asItIs), ", ")
+			urls = append(urls, culprit{name, f.Kind, f.Saves.Later.RoundTrips, f.Saves.Later.Bytes, trace.Printable(f.Cause+" "+f.Mend) + " " + s.saving(f) + "."})
+		}
+		return nil, urls
+	}
 	byHost, byURL := map[simulation.Culprit]simulation.Loss{}, map[simulation.Culprit]simulation.Loss{}
 	for c, l := range s.Losses.Mendable {
 		byURL[simulation.Culprit{URL: c.URL, Reason: c.Reason}] = l
@@ -126,7 +132,9 @@ func (s *Study) costliest(losses map[simulation.Culprit]simulation.Loss) (worst 
 		return cmp.Or(cmp.Compare(s.weight(losses[b].Requests, losses[b].Bytes), s.weight(losses[a].Requests, losses[a].Bytes)),
 			cmp.Compare(a.URL+a.Host, b.URL+b.Host), cmp.Compare(a.Reason, b.Reason))
 	})[:min(shown, len(losses))] {
-		worst = append(worst, culprit{trace.Printable(c.URL + c.Host), lossName(c.Reason), losses[c].Requests, losses[c].Bytes, c.Reason})
+		cause, loss := causes[c.Reason], losses[c]
+		sentence := fmt.Sprintf("%s: %s would save up to %s and %s.", cause.label, cause.mend, plural(loss.Requests, "request"), size(loss.Bytes))
+		worst = append(worst, culprit{trace.Printable(c.URL + c.Host), lossName(c.Reason), loss.Requests, loss.Bytes, sentence})
 	}
 	return worst
 }

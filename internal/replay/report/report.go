@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"pocketcache/internal/replay/budget"
+	"pocketcache/internal/replay/check"
 	"pocketcache/internal/replay/device"
 	"pocketcache/internal/replay/httpcache"
 	"pocketcache/internal/replay/simulation"
@@ -20,6 +21,9 @@ type Study struct {
 	*simulation.Result
 	Answer *budget.Answer      // nil for a plain run
 	People []simulation.Person // in order; nil unless asked for
+
+	Check    *check.Result     // of an app's own pages; nil if there was none
+	Baseline *check.Comparison // nil unless asked for
 
 	Model *Modelled // nil unless the people are a model's
 
@@ -36,9 +40,10 @@ type Study struct {
 
 // Modelled is what a model's answer rests on. Its JSON names are promised to scripts.
 type Modelled struct {
-	Summary     string     `json:"summary"`
-	Assumptions []string   `json:"assumptions"`
-	Scenarios   []Scenario `json:"scenarios,omitempty"`
+	VisitsAMonth float64    `json:"visits_per_month,omitempty"` // of an app
+	Summary      string     `json:"summary"`
+	Assumptions  []string   `json:"assumptions"`
+	Scenarios    []Scenario `json:"scenarios,omitempty"`
 }
 
 // A Scenario is the median budget under other assumptions.

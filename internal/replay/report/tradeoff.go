@@ -38,10 +38,41 @@ func (s *Study) recommendationSentence() string {
 		text += fmt.Sprintf(" (likely range: %s to %s)", exactSize(r.SizeRange[0]), exactSize(r.SizeRange[1]))
 	}
 	text += ". Beyond that, " + rate + "."
-	if r.DownloadRange[0] < r.DownloadRange[1] {
-		text += fmt.Sprintf(" They then download %s a month (%s to %s).", size(r.Downloads), size(r.DownloadRange[0]), size(r.DownloadRange[1]))
-	}
 	return text
+}
+
+func (s *Study) downloadSentence() string {
+	r := s.Answer.Recommendation
+	text := fmt.Sprintf(" They then download %s a month", size(r.Downloads))
+	if size(r.DownloadRange[0]) != size(r.DownloadRange[1]) {
+		text += fmt.Sprintf(" (%s to %s)", size(r.DownloadRange[0]), size(r.DownloadRange[1]))
+	}
+	if perVisit := s.downloadPerVisit(); perVisit > 0 {
+		text += ", or " + size(perVisit) + " a visit"
+	}
+	return text + "."
+}
+
+// downloadPerVisit is 0 unless people use an app.
+func (s *Study) downloadPerVisit() int64 {
+	if s.Model == nil || s.Model.VisitsAMonth == 0 {
+		return 0
+	}
+	return int64(float64(s.Answer.Recommendation.Downloads) / s.Model.VisitsAMonth)
+}
+
+// fixesSentence points to the check of an app where its fixes would save more than a larger cache, and a twentieth of the downloads.
+func (s *Study) fixesSentence() string {
+	r := s.Answer.Recommendation
+	if s.Check == nil {
+		return ""
+	}
+	saved := s.Check.Later.Bytes - s.Check.Mended.Later.Bytes
+	monthly := int64(float64(saved) * s.Model.VisitsAMonth)
+	if monthly <= max(r.Downloads-r.Table[len(r.Table)-1].Downloads, r.Downloads/20) {
+		return ""
+	}
+	return fmt.Sprintf("Fixing the app would save %s a visit, which no size does: see 'replay check'.", size(saved))
 }
 
 func (s *Study) lightAndHeavy() string {

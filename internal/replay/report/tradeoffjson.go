@@ -24,6 +24,7 @@ type recommendationJSON struct {
 	costJSON
 	Worth         float64    `json:"worth"`
 	Wanted        int64      `json:"size_without_limits"`
+	PerVisit      int64      `json:"download_per_visit,omitempty"`
 	Uncached      int64      `json:"uncached_per_month"`
 	SizeRange     *[2]int64  `json:"size_range"`
 	DownloadRange *[2]int64  `json:"download_range"`
@@ -54,6 +55,7 @@ func (s *Study) tradeOffJSON() (*recommendationJSON, []rowJSON) {
 		return nil, table
 	}
 	out := &recommendationJSON{Policy: r.Policy.String(), costJSON: costOf(r.Point), Worth: s.Answer.Worth, Wanted: r.Wanted, Uncached: r.Uncached}
+	out.PerVisit = s.downloadPerVisit()
 	out.Setting, _ = s.howToSet(r.Policy, r.Bytes)
 	if r.Heavy.Bytes > 0 {
 		out.SizeRange, out.DownloadRange = &r.SizeRange, &r.DownloadRange

@@ -8,6 +8,7 @@ import (
 	"pocketcache/db"
 	"pocketcache/internal/bulk"
 	"pocketcache/internal/headers"
+	"pocketcache/internal/replay/trace/har"
 	"pocketcache/internal/replay/trace/intern"
 )
 
@@ -31,7 +32,8 @@ type builder struct {
 	timing   column[Timing]
 	exchange []PackedExchange // empty until a row has one
 	rare     []rareExchange
-	line     column[uint32] // 0 stands for the row's position in its file
+	notes    column[har.Note] // only with names
+	line     column[uint32]   // 0 stands for the row's position in its file
 
 	// Per object.
 	objects   int

@@ -130,7 +130,7 @@ func (b *builder) gather(chosen []uint32) *Trace {
 	}
 	t.Tally.Requests = int64(t.Len())
 	if b.names != nil {
-		t.Names = &Names{padded(b.names.Objects, objects, ""), padded(b.names.Hosts, t.Hosts, "")}
+		t.Names = &Names{padded(b.names.Objects, objects, ""), padded(b.names.Hosts, t.Hosts, ""), b.notes.take(rows, chosen)}
 	}
 	t.countWeakRequests()
 	return t
@@ -169,7 +169,7 @@ func (t *Trace) renumber() {
 	hosts, _ := renumbered(t.ObjectHost, t.Hosts)
 	t.Hosts = len(hosts)
 	if t.Names != nil {
-		t.Names = &Names{gatherCopy(t.Names.Objects, objects), gatherCopy(t.Names.Hosts, hosts)}
+		t.Names = &Names{gatherCopy(t.Names.Objects, objects), gatherCopy(t.Names.Hosts, hosts), t.Names.Notes}
 	}
 
 	users := []uint32{0}[:min(1, len(t.Users))]

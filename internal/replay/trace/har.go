@@ -30,6 +30,9 @@ func (l *loader) readEntries(ctx context.Context, r io.Reader, read func(io.Read
 		if e.Estimate != db.Unknown && e.Estimate <= maxObjectSize {
 			l.estimates = append(l.estimates, estimate{row: len(l.object), size: e.Estimate, decoded: e.Decoded})
 		}
+		if l.names != nil {
+			l.notes.set(len(l.object), e.Note)
+		}
 		l.noteTimes(false)
 		if err := l.add(&row); err != nil {
 			return fmt.Errorf("entry %d: %w", n, err)

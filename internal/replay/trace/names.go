@@ -5,11 +5,13 @@ import (
 	"strings"
 
 	"pocketcache/db"
+	"pocketcache/internal/replay/trace/har"
 )
 
 // Names are an input's URLs and hosts, kept only under [Options.KeepNames].
 type Names struct {
-	Objects, Hosts []string // by id
+	Objects, Hosts []string   // by id
+	Notes          []har.Note // by request; nil unless a HAR file has any
 }
 
 // A recording has no names, so its ids stand in. They are equal where the ids can be compared and are.
@@ -29,4 +31,12 @@ func (b *builder) name(object, host string) {
 	if len(names.Hosts) < int(b.hosts) {
 		names.Hosts = append(padded(names.Hosts, int(b.hosts)-1, ""), host)
 	}
+}
+
+// NoteOf returns request i's note, or the zero value.
+func (t *Trace) NoteOf(i int) har.Note {
+	if t.Names == nil || t.Names.Notes == nil {
+		return har.Note{}
+	}
+	return t.Names.Notes[i]
 }

@@ -23,6 +23,7 @@ var lenient = json.JoinOptions(stream.LenientJSON, json.MatchCaseInsensitiveName
 type document struct {
 	creator    creator
 	pages      []page
+	problems   []text // of our own tour
 	entries    []*summary
 	hasEntries bool
 
@@ -104,10 +105,12 @@ func (d *document) logMember(name string) error {
 		return d.readEntries()
 	}
 	value, err := d.decoder.ReadValue()
-	// The entries can be read without either of these, so a strange one is passed over.
+	// The entries can be read without any of these, so a strange one is passed over.
 	switch name {
 	case "creator":
 		_ = json.Unmarshal(value, &d.creator, lenient)
+	case "_problems":
+		_ = json.Unmarshal(value, &d.problems, lenient)
 	case "pages":
 		_ = json.Unmarshal(value, &d.pages, lenient)
 	}

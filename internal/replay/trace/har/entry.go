@@ -27,6 +27,11 @@ type entry struct {
 	FromCache    text `json:"_fromCache"`    // Chrome
 	ResourceType text `json:"_resourceType"` // Chrome
 	FetchType    text `json:"_fetchType"`    // Safari
+
+	// These are our own tour's.
+	Visit     number `json:"_visit"`
+	TopSite   text   `json:"_topSite"`
+	FrameSite text   `json:"_frameSite"`
 }
 
 type request struct {
@@ -48,6 +53,7 @@ type response struct {
 		MimeType    text   `json:"mimeType"`
 		Text        length `json:"text"`
 		Encoding    text   `json:"encoding"`
+		Digest      text   `json:"_digest"` // our own tour
 	} `json:"content"`
 
 	TransferSize     number `json:"_transferSize"`            // Chrome, Safari, Playwright

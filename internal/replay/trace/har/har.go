@@ -4,6 +4,7 @@ package har
 import (
 	"bytes"
 	"cmp"
+	"fmt"
 	"io"
 	"regexp"
 	"slices"
@@ -28,6 +29,14 @@ type Request struct {
 	Decoded  bool // the estimate may be of the body unpacked
 	// CacheDisabled says that the file was saved so, and that the request headers which did it have been taken off.
 	CacheDisabled bool
+	Note          Note
+}
+
+// A Note is what an entry says beyond what a cache acts on, for finding an app's faults.
+type Note struct {
+	Visit  int    // of a tour, from 1; 0 if the file does not say
+	Digest string // of the body; "" if there is none
+	Vary   string // the request headers that the response varies on, with commas between
 }
 
 var logKey = regexp.MustCompile(`(?i)"log"\s*:\s*\{`)
@@ -87,16 +96,24 @@ func (r *Reader) settle(d *document) (warnings []string) {
 	for _, p := range d.pages {
 		tabs[string(p.ID)] = &tab{isPage: p.ID != "", titleSite: headers.Site(string(p.Title))}
 	}
+	siteNames := map[string]string{} // by the marks that a tour gives them, which are surer than any Referer
 	measuresContent := slices.ContainsFunc(inOrder, func(s *summary) bool { return s.sizes.content.value > 0 })
 	for _, s := range inOrder {
 		if tabs[s.page] == nil {
 			tabs[s.page] = &tab{isPage: s.page != ""}
 		}
 		s.settleSize(d.creator, measuresContent)
-		s.top, s.frame = tabs[s.page].place(s)
+		top, frame := tabs[s.page].place(s)
+		if s.Record.Type == db.TypeDocument && s.frame != "" {
+			siteNames[s.frame] = headers.Site(s.URL)
+		}
+		s.top, s.frame = cmp.Or(siteNames[s.top], top), cmp.Or(siteNames[s.frame], frame)
 		r.number(s)
 	}
-	return []string{setClock(inOrder), missingHits(d.creator, inOrder), missingHosts(inOrder), r.hiddenVariants()}
+	for _, problem := range d.problems {
+		warnings = append(warnings, fmt.Sprintf("is of a tour that had a problem: %.300q.", problem))
+	}
+	return append(warnings, setClock(inOrder), missingHits(d.creator, inOrder), missingHosts(inOrder), r.hiddenVariants())
 }
 
 // number gives a request's texts their ids.

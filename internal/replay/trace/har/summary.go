@@ -2,6 +2,7 @@ package har
 
 import (
 	"cmp"
+	"math"
 	"net/url"
 	"slices"
 	"strings"
@@ -64,6 +65,8 @@ func (d *document) summarise(e *entry) *summary {
 	s.sizes = sizesOf(e, response)
 	r.ServedBy = servedBy(e, &s.sizes)
 	s.vary, s.validator = headers.VaryNames(response), headers.Validator(response)
+	s.Note = Note{Visit: int(min(e.Visit.value, math.MaxInt32)), Digest: string(e.Response.Content.Digest), Vary: d.once(strings.Join(s.vary, ", "))}
+	s.top, s.frame = string(e.TopSite), string(e.FrameSite)
 	s.setLinks(e, response)
 	for i, f := range request {
 		request[i] = headers.Field{Name: d.once(f.Name), Value: d.once(f.Value)}

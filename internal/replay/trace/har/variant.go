@@ -6,6 +6,7 @@ import (
 	"regexp"
 	"slices"
 	"strconv"
+	"strings"
 
 	"pocketcache/db"
 	"pocketcache/internal/headers"
@@ -55,6 +56,9 @@ func (r *Reader) variant(s *summary) db.ID {
 
 func (s *summary) mayHide(name string) bool {
 	value, _ := s.headers.Get(name)
+	if strings.HasPrefix(value, headers.DigestPrefix) {
+		return false
+	}
 	return len(s.headers) == 0 || credentialName.MatchString(name) || redactedValue.MatchString(value)
 }
 
