@@ -44,12 +44,17 @@ func outputFields(s shell) map[string]bool {
 	if err != nil {
 		s.Fatal(err)
 	}
+	visit := []exchange{frontPage, {"https://app.example/a.js", "script", 1000, "Cache-Control: no-store"}}
+	s.write("old.har", panelHAR(10, visit[:1], visit[:1]))
+	s.write("app.har", panelHAR(10, visit, visit))
 	fields := map[string]bool{}
 	for _, args := range [][]string{
 		{"run", "t.csv", "--per-user"},
 		{"inspect", "t.csv"},
 		{"inspect", "study"},
 		{"policies"},
+		{"check", "app.har", "--baseline", "old.har"},
+		{"model", "--pages", "app.har", "--browser", "ideal"},
 		{"budget", "t.csv"},
 		{"budget", har, "--names"},
 		{"budget", strings.Replace(har, "hits-left-out", "never-cached", 1)},

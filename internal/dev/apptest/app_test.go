@@ -7,6 +7,8 @@ import (
 	"crypto/sha256"
 	"encoding/base64"
 	"fmt"
+	"image"
+	"image/png"
 	"math/rand/v2"
 	"net/http"
 	"path/filepath"
@@ -103,6 +105,11 @@ func (a *app) serveFile(w http.ResponseWriter, r *http.Request) {
 	body := noise(path, 1000*cmp.Or(kilobytes[path], 60))
 	if kind := filepath.Ext(path); kind == ".js" || kind == ".css" || kind == ".json" {
 		body = fmt.Appendf(nil, "/*%s*/", base64.RawURLEncoding.EncodeToString(body))
+	}
+	if filepath.Ext(path) == ".png" {
+		var picture bytes.Buffer
+		_ = png.Encode(&picture, &image.Gray{Pix: body, Stride: 300, Rect: image.Rect(0, 0, 300, 200)}) // a buffer takes all
+		body = picture.Bytes()
 	}
 	header.Set("Cache-Control", "max-age=31536000, immutable")
 	header.Set("ETag", `"1"`)

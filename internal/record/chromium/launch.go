@@ -49,7 +49,9 @@ type Options struct {
 	Path     string // from [Find]
 	Profile  string // the user data folder
 	Headless bool
-	Flags    []string // come last, so they win; may end in an address to open
+	// LongestMessage raises the limit on one from the browser, for those who ask for bodies.
+	LongestMessage int
+	Flags          []string // come last, so they win; may end in an address to open
 }
 
 // A Browser is a process that [Launch] started. It exits when its Client closes, or this process dies.
@@ -86,7 +88,8 @@ func Launch(ctx context.Context, options Options, handler Handler) (*Browser, er
 	if err == nil {
 		err = cmd.Start()
 	}
-	transport := NewPipe(eventsOut, commandsIn)
+	transport := newPipe(eventsOut, commandsIn)
+	transport.most = max(transport.most, options.LongestMessage)
 	if err = errors.Join(err, commandsOut.Close(), eventsIn.Close()); err != nil {
 		return nil, errors.Join(fmt.Errorf("can't start the browser: %w", err), transport.Close())
 	}

@@ -26,12 +26,17 @@ var errUnreadable = errors.New("a message from the browser is too long, or is no
 type pipe struct {
 	*chromedp.PipeConn
 	events *bufio.Reader
+	most   int    // bytes of a message
 	long   []byte // gathers a message that is larger than the buffer
 }
 
 // NewPipe returns the transport over a browser's two debugging pipes.
 func NewPipe(events io.ReadCloser, commands io.WriteCloser) chromedp.Transport {
-	return &pipe{PipeConn: chromedp.NewPipeConn(events, commands), events: bufio.NewReaderSize(events, pipeBuffer)}
+	return newPipe(events, commands)
+}
+
+func newPipe(events io.ReadCloser, commands io.WriteCloser) *pipe {
+	return &pipe{most: maxMessage, PipeConn: chromedp.NewPipeConn(events, commands), events: bufio.NewReaderSize(events, pipeBuffer)}
 }
 
 // Read gives a message whose Params last until the next Read.
@@ -50,12 +55,12 @@ func (p *pipe) next() ([]byte, error) {
 		p.long = append(p.long[:0], text...)
 		for errors.Is(err, bufio.ErrBufferFull) {
 			text, err = p.events.ReadSlice(0)
-			if len(p.long) <= maxMessage {
+			if len(p.long) <= p.most {
 				p.long = append(p.long, text...)
 			}
 		}
 		text = p.long
-		if err == nil && len(text) > maxMessage {
+		if err == nil && len(text) > p.most {
 			return nil, errUnreadable
 		}
 	}

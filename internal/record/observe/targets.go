@@ -134,6 +134,7 @@ func (o *Observer) attached(parent *session, event *target.EventAttachedToTarget
 		o.client.Send(s.id, cdproto.CommandNetworkEnable, keepNoBodies, nil)
 	} else {
 		o.client.Send(s.id, cdproto.CommandNetworkEnable, keepBodies, nil)
+		o.client.Send(s.id, cdproto.CommandNetworkConfigureDurableMessages, keepBodies, nil)
 	}
 	o.setup.Phone.disguise(o.client, s)
 	if s.kind == kindPage || s.kind == kindFrame {

@@ -26,8 +26,14 @@ type TextSink interface {
 	Digest(body []byte) string
 }
 
-// keepBodies holds each until it has been read.
-var keepBodies = network.EnableParams{MaxTotalBufferSize: new(int64(512 << 20)), MaxResourceBufferSize: new(int64(64 << 20))}
+const (
+	longestBody = 32 << 20 // that gets a digest
+	// LongestMessage is what such a body can take in JSON.
+	LongestMessage = 8 * longestBody
+)
+
+// keepBodies is for the page, and for the durable copies outside it. Only those have a body that a script took as a blob.
+var keepBodies = network.EnableParams{MaxTotalBufferSize: new(int64(512 << 20)), MaxResourceBufferSize: new(int64(longestBody))}
 
 func (o *Observer) readBody(s *session, id network.RequestID, h *hop) {
 	if h.text == nil || h.ServedBy != db.SourceNetwork {

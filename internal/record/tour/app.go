@@ -63,7 +63,7 @@ func (a *App) Run(ctx context.Context) (*harfile.Log, error) {
 	phone := observe.NewPhone(chromium.InstalledVersion(ctx, a.BrowserPath))
 	// A phone with little memory keeps no page for going back to, and such a page would hold its files for the second visit.
 	flags := slices.Concat(phone.Flags(), []string{"--disable-back-forward-cache", "--password-store=basic", "--use-mock-keychain"}, a.BrowserFlags, []string{"about:blank"})
-	browser, err := chromium.Launch(ctx, chromium.Options{Path: a.BrowserPath, Profile: profile, Headless: !a.Visible, Flags: flags}, r.observer)
+	browser, err := chromium.Launch(ctx, chromium.Options{Path: a.BrowserPath, Profile: profile, Headless: !a.Visible, LongestMessage: observe.LongestMessage, Flags: flags}, r.observer)
 	if err != nil {
 		return nil, err
 	}

@@ -82,6 +82,7 @@ func (r *Request) Settle(source *simulation.Source) (err error) {
 	}
 	if r.Model != nil { // its timings, if any, are a desktop's
 		r.Network = cmp.Or(r.Network, simulation.Mobile4G)
+		r.Hurries = r.Model.Pages != nil && r.Model.IsApp()
 	}
 	r.Network = cmp.Or(r.Network, source.DefaultNetwork())
 	// The papers recorded with all caches off, so their model sees every request.

@@ -78,7 +78,7 @@ func (s *Study) fixesSentence() string {
 func (s *Study) lightAndHeavy() string {
 	r := s.Answer.Recommendation
 	outside := s.outsideSetting(r.SizeRange[0], r.SizeRange[1], r.Light.Bytes, r.Heavy.Bytes)
-	if r.Light.Bytes == r.Heavy.Bytes {
+	if r.Light.Bytes == r.Heavy.Bytes || s.Hurries { // the users of one's own app are all alike
 		return outside
 	}
 	return strings.TrimSpace(fmt.Sprintf("That is a typical user. A light one needs %s and downloads %s a month, and a heavy one %s and %s. %s",

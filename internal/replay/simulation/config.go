@@ -23,6 +23,9 @@ type Config struct {
 	Warmup      Warmup
 	KilledAfter time.Duration // idle time that empties the cache; 0 never does
 
+	// Hurries has [Workload.RunSqueezed] also cut every pause short, as for someone who keeps coming back to one app.
+	Hurries bool
+
 	Describe bool // fill Result.Workload
 	Explain  bool // fill Result.Losses
 	ByPerson bool // tell apart the users of a shared cache, as EachPerson does

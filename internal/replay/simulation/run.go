@@ -11,10 +11,11 @@ const stride = 1 << 16
 // A run takes one workload through one cache.
 type run struct {
 	*Workload
-	cache    *policy.Cache // dropped at the end, as is the session
-	session  *httpcache.Session
-	capacity int64
-	needs    policy.Needs
+	cache       *policy.Cache // dropped at the end, as is the session
+	session     *httpcache.Session
+	capacity    int64
+	needs       policy.Needs
+	hurriedTime []int64 // by request, for the policy alone; usually nil
 
 	counts  Counts
 	stats   policy.Stats // warm-up included
@@ -82,6 +83,9 @@ func (r *run) serve(from, to int) {
 		request.Object, request.Size = w.Key[i], w.Cost[i]
 		if r.needs != 0 {
 			w.describe(request, i, r.needs)
+			if r.hurriedTime != nil {
+				request.Time = r.hurriedTime[i]
+			}
 		}
 		d := session.Serve(i, request)
 		switch {

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"time"
 
 	"pocketcache/internal/bytesize"
 	"pocketcache/internal/replay/httpcache"
@@ -144,8 +145,17 @@ func (w *Workload) RunSqueezed(spec policy.Spec, bytes int64) (Outcome, error) {
 	return Outcome{run: r}, err
 }
 
+// hurriedTimes has no pause of over a second. Chrome's policy goes by idle time × size, so it then gives up large files much sooner.
+func (w *Workload) hurriedTimes() []int64 {
+	times := slices.Clone(w.Time)
+	for i := 1; i < len(times); i++ {
+		times[i] = times[i-1] + min(w.Time[i]-w.Time[i-1], time.Second.Microseconds())
+	}
+	return times
+}
+
 // runPolicy turns a policy's panic into an error, since it may be anyone's.
-func (w *Workload) runPolicy(spec policy.Spec, capacity int64, keepOutcomes, heavier bool) (r *run, err error) {
+func (w *Workload) runPolicy(spec policy.Spec, capacity int64, keepOutcomes, squeezed bool) (r *run, err error) {
 	defer func() {
 		if fault := recover(); fault != nil {
 			err = fmt.Errorf("policy %q failed at %s: %v%s", spec, bytesize.Format(capacity), fault, panicPlace())
@@ -154,7 +164,10 @@ func (w *Workload) runPolicy(spec policy.Spec, capacity int64, keepOutcomes, hea
 	w.gather(spec.Needs())
 	r = w.newRun(spec.New(capacity, w.config.PolicyOptions), spec.Needs(), keepOutcomes)
 	r.capacity = capacity
-	r.session.Heavier = heavier
+	r.session.Heavier = squeezed
+	if squeezed && w.config.Hurries {
+		r.hurriedTime = w.hurriedTimes()
+	}
 	return r, r.serveAll(w.progress)
 }
 
