@@ -15,6 +15,8 @@ type Recommendation struct {
 	*Point             // at the size to set
 	// Wanted is the middle of the sizes that suit each person. It differs from Bytes if the setting does not take it.
 	Wanted int64
+	// Cheapest is the same before those were moved up from a cliff.
+	Cheapest int64
 	// FreezesUpTo is as in [Advice].
 	FreezesUpTo int64
 	// SizeRange and DownloadRange are 95% bootstrap intervals; 0 to 0 with too few people.
@@ -61,6 +63,7 @@ func (c *checker) recommend(a *Answer) *Recommendation {
 	slices.Sort(downloads)
 	n := len(sizes)
 	r := &Recommendation{Policy: c.policies[c.recommended], Wanted: c.nearest(middleSize(sizes))}
+	r.Cheapest = c.nearest(middleSize(slices.Sorted(slices.Values(c.cheapest))))
 	bytes, t := c.settable(r)
 	r.Point = c.point(bytes, t)
 	r.Table, r.Rival = c.table(r, bytes, a), c.rival(bytes)

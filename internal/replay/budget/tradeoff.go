@@ -32,7 +32,7 @@ func (t *tradeOff) downloads(n int) int64 {
 }
 
 // choose finds the size at which downloads and size together cost least, and goes up from there while that is on a cliff's edge.
-func (t *tradeOff) choose(start int64) Use {
+func (t *tradeOff) choose(start int64) (cheapest int64, safe Use) {
 	t.bestCost = math.Inf(1)
 	first := sort.Search(len(t.places)-1, func(n int) bool { return t.bytes(n) >= start })
 	downloads := t.try(first)
@@ -42,7 +42,7 @@ func (t *tradeOff) choose(start int64) Use {
 	for n+1 < len(t.places) && t.isOnCliff(n) {
 		n++
 	}
-	return Use{t.bytes(n), t.downloads(n)}
+	return t.bytes(t.best), Use{t.bytes(n), t.downloads(n)}
 }
 
 func (t *tradeOff) try(n int) (downloads int64) {

@@ -148,7 +148,7 @@ func (c *cutter) finish() *Pages {
 	for _, s := range c.sites {
 		site, pagesOf := &Site{site: s.site}, map[db.ID]int{}
 		for n, document := range s.documents {
-			page := fullest(s.loads[document])
+			page := fullest(s.loads[document], len(c.sites) < fewestForAWeb)
 			for url := range urlsOf(page) {
 				pagesOf[url]++
 			}

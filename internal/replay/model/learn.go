@@ -6,8 +6,8 @@ import (
 	"pocketcache/db"
 )
 
-// fullest returns the longest of a page's loads, with what the others show to change.
-func fullest(loads [][]Resource) []Resource {
+// fullest returns the longest of a page's loads, with what the others show to change. Only an app's can be a tour.
+func fullest(loads [][]Resource, isApp bool) []Resource {
 	page := slices.MaxFunc(loads, func(a, b []Resource) int { return len(a) - len(b) })
 	byURL := map[db.ID][]*Resource{} // the first in each load
 	for _, load := range loads {
@@ -19,7 +19,7 @@ func fullest(loads [][]Resource) []Resource {
 			}
 		}
 	}
-	toured := isToured(loads)
+	toured := isApp && isToured(loads)
 	for i := range page {
 		r := &page[i]
 		same := byURL[r.URL]

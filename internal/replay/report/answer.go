@@ -57,7 +57,7 @@ func (s *Study) wording() (w wording) {
 	default:
 		w.Headline, w.Lead = exactSize(r.Bytes), s.recommendationSentence()+s.downloadSentence()
 		w.Setting, w.SettingNote = s.howToSet(r.Policy, r.Bytes)
-		w.Remarks = []string{s.fixesSentence(), s.lightAndHeavy(), s.rivalSentence()}
+		w.Remarks = []string{s.cliffSentence(), s.fixesSentence(), s.lightAndHeavy(), s.rivalSentence()}
 		if !a.Brief {
 			w.Details = append([]string{s.targetSentence()}, s.targetDetails()...)
 		}

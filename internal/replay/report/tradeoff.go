@@ -75,6 +75,18 @@ func (s *Study) fixesSentence() string {
 	return fmt.Sprintf("Fixing the app would save %s a visit, which no size does: see 'replay check'.", size(saved))
 }
 
+// cliffSentence explains a size that is well above what the table seems to ask for.
+func (s *Study) cliffSentence() string {
+	r := s.Answer.Recommendation
+	if r.Wanted != r.Bytes || r.Wanted < r.Cheapest*3/2 {
+		return ""
+	}
+	if s.Hurries {
+		return "Less would just do, but heavier pages or quick returns would cost much more."
+	}
+	return "Less would just do, but slightly heavier pages would then cost much more."
+}
+
 func (s *Study) lightAndHeavy() string {
 	r := s.Answer.Recommendation
 	outside := s.outsideSetting(r.SizeRange[0], r.SizeRange[1], r.Light.Bytes, r.Heavy.Bytes)

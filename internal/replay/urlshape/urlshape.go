@@ -51,14 +51,15 @@ func parameters(query string) map[string]string {
 
 // A Change is what differs between the URLs of one file.
 type Change struct {
-	Host, Path bool
-	Parameters []string // sorted
+	Host, Domain, Path bool
+	Parameters         []string // sorted
 }
 
 // Between compares two URLs.
 func Between(a, b string) Change {
 	p, q := split(a), split(b)
 	change := Change{Host: p.host != q.host, Path: p.folder != q.folder || p.file != q.file}
+	change.Domain = headers.Domain(headers.Host(a)) != headers.Domain(headers.Host(b))
 	ours, theirs := parameters(p.query), parameters(q.query)
 	both := maps.Clone(ours)
 	maps.Copy(both, theirs)
@@ -106,7 +107,9 @@ var serial = regexp.MustCompile(`^(\d+|[\w=-]*\d[\w=-]{7,}|[\w=-]{7,}\d[\w=-]*)$
 // Pattern writes a URL with a * for what changes. With alike, it also stands for the files of its kind in folders like its own.
 func Pattern(url string, change Change, alike bool) string {
 	p := split(url)
-	if change.Host {
+	if change.Domain {
+		p.host = "*"
+	} else if change.Host {
 		p.host = "*." + headers.Domain(headers.Host(url))
 	}
 	folders := strings.Split(p.folder, "/")
