@@ -12,6 +12,11 @@ type Options struct {
 	Seed uint64
 	// CountMetadata charges the policy's bookkeeping to the capacity.
 	CountMetadata bool
+	// MaxEntries limits the objects held, beside their bytes; 0 does not. If the capacity is the largest there is,
+	// each object takes one such part of it, so that a policy's queues and batches are shares of the count.
+	MaxEntries int
+	// Headroom is the bytes that are freed beyond a newcomer's, whenever room has to be made for one.
+	Headroom int64
 }
 
 // Stats are a cache's totals so far.
@@ -53,6 +58,11 @@ type Cache struct {
 	held        int
 	ghosts      int
 
+	// These are for a cache whose only limit is a count.
+	leastCost    int64         // of an object
+	padding      Column[int64] // by slot: its cost beyond its size
+	paddingBytes int64
+
 	clock uint64 // requests so far
 	now   int64  // the latest request's Time
 	stats Stats
@@ -86,8 +96,8 @@ func (c *Cache) AccessAll(objects []uint32, sizes []int64) (t Totals) {
 			t.Hits++
 			t.HitBytes += r.Size
 		}
-		t.SumUsed += float64(c.used)
-		t.PeakUsed = max(t.PeakUsed, c.used)
+		t.SumUsed += float64(c.Used())
+		t.PeakUsed = max(t.PeakUsed, c.Used())
 	}
 	return t
 }
@@ -143,12 +153,20 @@ func (c *Cache) offer(r *Request) {
 	if c.admitter == nil || c.admitter.Admit(r) {
 		cost := c.costOf(r)
 		if c.used+cost > c.limit && !c.definition.evictsAfterStoring {
-			c.makeRoom(cost)
+			c.makeRoom(cost + c.options.Headroom)
+		}
+		for c.options.MaxEntries > 0 && c.held >= c.options.MaxEntries {
+			c.evictAny()
 		}
 		c.used += cost
 		c.held++
 		c.stats.BytesWritten += r.Size
-		c.policy.Insert(c.table.Add(r.Object, cost), r)
+		s := c.table.Add(r.Object, cost)
+		if c.leastCost > 0 {
+			c.padding.Set(s, cost-r.Size)
+			c.paddingBytes += cost - r.Size
+		}
+		c.policy.Insert(s, r)
 	}
 	if c.used > c.limit {
 		c.makeRoom(0)
@@ -162,20 +180,42 @@ func (c *Cache) countPass(evictionsBefore int64) {
 	}
 }
 
-// makeRoom evicts until cost more bytes fit. It panics if the policy names no object that is held.
+// makeRoom evicts until cost more bytes fit.
 func (c *Cache) makeRoom(cost int64) {
 	for c.needsEviction(cost) {
-		held := c.held
-		switch s := c.policy.Victim(); {
-		case uint(s) < uint(len(c.table.Entries)) && c.entry(s).Held:
-			c.policy.Remove(s)
-			c.release(s, true)
-		case s != None:
-			panic(fmt.Errorf("it chose slot %d as its victim, which holds no object: Victim may name only what Insert was given and Remove was not", s))
-		case c.held == held: // else it has evicted a batch of its own
-			panic(fmt.Errorf("it chose no victim among %d objects, which would overfill the cache: Victim must name one", held))
-		}
+		c.evictVictim()
 	}
+}
+
+// evictVictim panics if the policy names no object that is held.
+func (c *Cache) evictVictim() {
+	held := c.held
+	switch s := c.policy.Victim(); {
+	case uint(s) < uint(len(c.table.Entries)) && c.entry(s).Held:
+		c.policy.Remove(s)
+		c.release(s, true)
+	case s != None:
+		panic(fmt.Errorf("it chose slot %d as its victim, which holds no object: Victim may name only what Insert was given and Remove was not", s))
+	case c.held == held: // else it has evicted a batch of its own
+		panic(fmt.Errorf("it chose no victim among %d objects, which would overfill the cache: Victim must name one", held))
+	}
+}
+
+// evictAny is for a limit other than bytes. Some policies evict only when they are overfilled, so the cache seems so for a moment.
+func (c *Cache) evictAny() {
+	room := max(c.limit-c.used+1, 0)
+	c.limit -= room
+	c.evictVictim()
+	c.limit += room
+}
+
+// Trim evicts until no more than so many bytes and objects are held.
+func (c *Cache) Trim(bytes int64, objects int) {
+	before := c.stats.Evictions
+	for c.held > 0 && (c.Used() > bytes || c.held > objects) {
+		c.evictAny()
+	}
+	c.countPass(before)
 }
 
 // Contains reports whether the object is held, without counting a use.
@@ -203,7 +243,7 @@ func (c *Cache) Len() int { return c.held }
 
 // Used returns the bytes of the objects held, with their own bookkeeping if that is counted.
 // It passes the capacity only under firefox, and only if requests have OpenBytes.
-func (c *Cache) Used() int64 { return c.used }
+func (c *Cache) Used() int64 { return c.used - c.paddingBytes }
 
 // Capacity returns the present capacity. It changes only if [Spec.Resizes].
 func (c *Cache) Capacity() int64 { return c.capacity }

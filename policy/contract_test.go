@@ -50,3 +50,21 @@ func TestARoomyCacheHitsEveryRepeat(t *testing.T) {
 		}
 	}
 }
+
+// With objects of one size, so many entries are so many bytes.
+func TestACountIsSharedOutAsBytesAre(t *testing.T) {
+	const entries, size = 32, 1 << 20
+	for _, name := range []string{"lru", "fifo", "lfu", "sieve", "s3-fifo", "arc", "lirs", "hp", "gdsf", "belady"} {
+		spec := parse(t, name)
+		counted, sized := spec.New(1<<62, policy.Options{MaxEntries: entries}), spec.New(entries*size, policy.Options{})
+		for i, r := range policytest.Requests(1, 3000) {
+			r.Size = size
+			if counted.Access(&r) != sized.Access(&r) || counted.Used() != sized.Used() {
+				t.Fatalf("%s differs at request %d", name, i)
+			}
+		}
+		if counted.Stats().Evictions == 0 {
+			t.Errorf("%s was never full", name)
+		}
+	}
+}

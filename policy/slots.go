@@ -9,7 +9,7 @@ func (c *Cache) entry(s Slot) *order.Entry { return &c.table.Entries[s] }
 // cost returns an object's size with its charged bookkeeping, and costOf a newcomer's.
 func (c *Cache) cost(s Slot) int64 { return c.table.Entries[s].Cost }
 
-func (c *Cache) costOf(r *Request) int64 { return r.Size + c.entryBytes }
+func (c *Cache) costOf(r *Request) int64 { return max(r.Size+c.entryBytes, c.leastCost) }
 
 // needsEviction reports whether something must be evicted, and can be, before cost more bytes fit.
 func (c *Cache) needsEviction(cost int64) bool { return c.used+cost > c.limit && c.held > 0 }
@@ -24,6 +24,9 @@ func (c *Cache) evict(s Slot) {
 func (c *Cache) release(s Slot, isEvicted bool) {
 	c.used -= c.cost(s)
 	c.held--
+	if c.leastCost > 0 {
+		c.paddingBytes -= c.padding[s]
+	}
 	if isEvicted {
 		c.stats.Evictions++
 	}

@@ -84,7 +84,11 @@ func (s Spec) Resizes() bool { return s.def.resizes }
 func (s Spec) New(capacity int64, options Options) *Cache {
 	capacity = min(max(capacity, 0), bytesize.Max)
 	c := &Cache{definition: s.def, options: options, capacity: capacity, limit: capacity, table: order.NewTable()}
-	if options.CountMetadata {
+	if options.MaxEntries > 0 && capacity == bytesize.Max {
+		c.leastCost = capacity / int64(options.MaxEntries)
+		c.options.CountMetadata = false // there is no limit to charge it to
+	}
+	if c.options.CountMetadata {
 		c.entryBytes, c.ghostCharge = indexBytes+s.def.EntryBytes, ghostBytes
 	}
 	c.policy = s.def.New(Setup{Capacity: capacity, Seed: options.Seed, values: s.values, cache: c})

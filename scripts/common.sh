@@ -55,11 +55,24 @@ need_okhttp() {
   { [ -f /usr/share/java/okhttp.jar ] || apt_install libokhttp-java; } && { command -v javac >/dev/null || apt_install default-jdk-headless; }
 }
 
+need_npm() { command -v npm >/dev/null || apt_install npm; }
+
+# need_workbox unpacks Workbox's scripts from npm into bin/.
+need_workbox() {
+  export POCKETCACHE_WORKBOX=$root/bin/workbox
+  mkdir -p "$POCKETCACHE_WORKBOX"
+  for part in workbox-{core,routing,strategies,expiration}; do
+    [ -f "$POCKETCACHE_WORKBOX/$part.prod.js" ] || (
+      need_npm && cd "$POCKETCACHE_WORKBOX" && tar -xzf "$(npm pack --silent "$part@7.4.1")" --strip-components 2 "package/build/$part.prod.js"
+    ) || return 1
+  done
+}
+
 # old_browser VERSION prints the path of an old headless Chromium, which it unpacks into bin/ from the npm package @sparticuz/chromium.
 old_browser() {
   local dir=$root/bin/chromium-$1
   if [ ! -x "$dir/chromium" ]; then
-    command -v npm >/dev/null || apt_install npm || fail "npm is needed to fetch Chromium $1"
+    need_npm || fail "npm is needed to fetch Chromium $1"
     say "Fetching Chromium $1."
     mkdir -p "$dir"
     (

@@ -47,6 +47,7 @@ func outputFields(s shell) map[string]bool {
 	visit := []exchange{frontPage, {"https://app.example/a.js", "script", 1000, "Cache-Control: no-store"}}
 	s.write("old.har", panelHAR(10, visit[:1], visit[:1]))
 	s.write("app.har", panelHAR(10, visit, visit))
+	s.write("native.har", nativeHAR())
 	fields := map[string]bool{}
 	for _, args := range [][]string{
 		{"run", "t.csv", "--per-user"},
@@ -55,6 +56,7 @@ func outputFields(s shell) map[string]bool {
 		{"policies"},
 		{"check", "app.har", "--baseline", "old.har"},
 		{"model", "--pages", "app.har", "--browser", "ideal"},
+		{"model", "--pages", "native.har", "--client", "workbox", "--days", "3"},
 		{"budget", "t.csv"},
 		{"budget", har, "--names"},
 		{"budget", strings.Replace(har, "hits-left-out", "never-cached", 1)},

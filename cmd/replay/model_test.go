@@ -48,16 +48,16 @@ func TestModelOfAnApp(t *testing.T) {
 func TestModelRefusesWithAReason(t *testing.T) {
 	s := newShell(t)
 	s.write("t.csv", smallTrace)
-	s.write("nopage.har", harOf(harRequest{url: "https://a.example/a.js", kind: "script", bytes: 5}))
 	s.write("novisits.csv", "user,time,url\n")
 	for line, message := range map[string]string{
-		"--pages nopage.har": "nopage.har: it holds no page", "--pages t.csv": "no response headers", "--visits t.csv": "t.csv: this is no history",
+		"--pages t.csv": "no response headers", "--visits t.csv": "t.csv: this is no history",
 		"--visits novisits.csv": "holds no visit", "--visits missing": "missing: no such file",
 	} {
 		s.expect(1, message, strings.Fields("model "+line)...)
 	}
 	for line, message := range map[string]string{
 		"--people 1000000000": "a few dozen", "--people 0": "from 1", "--habits watch": "phone or desktop", "--worth 0": "such as 0.5", "--sittings NaN": "above 0", "t.csv": "by flag",
+		"--new-per-day 30%": "for one app", "--new-per-day 101%": "from 0% to 100%",
 		"--release-every 1s": "a minute", "--visits t.csv --sittings 2": "its own sittings",
 	} {
 		s.expect(2, message, strings.Fields("model "+line)...)

@@ -73,6 +73,8 @@ func (a *audit) recount() error {
 	switch {
 	case used > capacity:
 		return fmt.Errorf("it is overfilled, with %d bytes", used)
+	case a.options.MaxEntries > 0 && a.cache.Len() > a.options.MaxEntries:
+		return fmt.Errorf("it is overfilled, with %d objects", a.cache.Len())
 	case a.cache.Len() != len(a.stored):
 		return fmt.Errorf("its Len is %d, but %d objects are held", a.cache.Len(), len(a.stored))
 	case !a.options.CountMetadata && used != bytes, a.options.CountMetadata && used < bytes+int64(len(a.stored)):

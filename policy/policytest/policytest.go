@@ -8,6 +8,7 @@ import (
 	"slices"
 	"testing"
 
+	"pocketcache/internal/bytesize"
 	"pocketcache/policy"
 )
 
@@ -34,9 +35,8 @@ func Check(spec policy.Spec) (err error) {
 			err = fmt.Errorf("policy %q: %w", spec, err)
 		}
 	}()
-	for seed, capacity := range []int64{0, 1, 150, 700, 4000, 12_000} {
-		for _, countMetadata := range []bool{false, true} {
-			options := policy.Options{Seed: 7, CountMetadata: countMetadata}
+	for seed, capacity := range []int64{0, 1, 150, 700, 4000, 12_000, bytesize.Max} {
+		for _, options := range []policy.Options{{Seed: 7}, {Seed: 7, CountMetadata: true}, {Seed: 7, MaxEntries: 1 + 3*(seed%3)}} {
 			if err := checkTwice(spec, capacity, options, uint64(seed)); err != nil {
 				return fmt.Errorf("at %d bytes with %+v: %w", capacity, options, err)
 			}

@@ -106,6 +106,11 @@ func caches(c *cli.Context, dir string) error {
 		if e == webKitEngine || e == privateEngine { // their caches are larger, and end with them
 			shape.Scale, shape.Restarts, shape.OneSite = 4, 0, e == webKitEngine
 		}
+		tolerance, format := ratioTolerance, bytesize.Format
+		if e == workboxEngine { // a worker serves one site, and its limit is a count
+			shape.Restarts, shape.OneSite = 0, true
+			tolerance, format = 1, func(entries int64) string { return fmt.Sprint(entries) }
+		}
 		for _, seed := range c.Uint64Slice("seed") {
 			w, recording := NewWorkload(seed, shape), ""
 			if e == chromiumEngine {
@@ -120,9 +125,9 @@ func caches(c *cli.Context, dir string) error {
 				if err != nil {
 					return err
 				}
-				fmt.Printf(rowLayout, e.name, seed, bytesize.Format(size), ratios(row.Real), ratios(row.Spread), scored(row.Predicted), scored(row.Plain))
-				if !row.isWithin(ratioTolerance) {
-					missed = fmt.Errorf("%s is off by more than %d points, and more than its spread", e.name, ratioTolerance)
+				fmt.Printf(rowLayout, e.name, seed, format(size), ratios(row.Real), ratios(row.Spread), scored(row.Predicted), scored(row.Plain))
+				if !row.isWithin(float64(tolerance)) {
+					missed = fmt.Errorf("%s is off by more than %d points, and more than its spread", e.name, tolerance)
 				}
 			}
 		}

@@ -33,8 +33,9 @@ var (
 	webKitEngine  = &engine{"webkit", "safari", "webkit:births=unknown", "20MiB,30MiB,40MiB", "cache/WebKitCache/*/Records/*/Resource/*", playWebKit}
 	// A private window's size can't be set: it has a fiftieth of the memory, and at most 50 MiB.
 	privateEngine = &engine{"private", "chrome", "chrome-memory", "50MiB", "", playPrivate}
+	workboxEngine = &engine{"workbox", "workbox", "lru", "50,200,600", "", playWorkbox}
 
-	engines = []*engine{chromiumEngine, firefoxEngine, okHTTPEngine, webKitEngine, privateEngine}
+	engines = []*engine{chromiumEngine, firefoxEngine, okHTTPEngine, webKitEngine, privateEngine, workboxEngine}
 )
 
 // browserPath is "" to find one.

@@ -18,7 +18,7 @@ import (
 
 func main() {
 	log.SetFlags(0)
-	engineFlag := &cli.StringSliceFlag{Name: "engine", Usage: "only `E,...` of chromium, firefox, okhttp, webkit, private"}
+	engineFlag := &cli.StringSliceFlag{Name: "engine", Usage: "only `E,...` of chromium, firefox, okhttp, webkit, private, workbox"}
 	common := []cli.Flag{
 		&cli.StringFlag{Name: "browser-path", Usage: "Chromium's `PROGRAM`", Destination: &browserPath},
 		&cli.StringFlag{Name: "keep", Usage: "leave each run's cache, trace and truth under `DIR`"},

@@ -50,6 +50,7 @@ func newServer(w *Workload) *server {
 		s.HandleFunc("POST /plan/"+strconv.Itoa(n), func(w http.ResponseWriter, r *http.Request) { s.takeReport(w, r, n) })
 	}
 	s.HandleFunc("/object/", s.serveObject)
+	serveWorkbox(&s.ServeMux)
 	return s
 }
 

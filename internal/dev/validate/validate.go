@@ -88,8 +88,12 @@ func (p prediction) run(ctx context.Context, path string, decide func(*trace.Tra
 	if err := errors.Join(loadErr, policyErr, profileErr, chainErr); err != nil {
 		return nil, err
 	}
+	size := simulation.Size{Bytes: p.size}
+	if profile.Library != nil && profile.Library.Counts {
+		size = simulation.Size{Unlimited: true, Entries: int(p.size)}
+	}
 	return simulation.Run(ctx, simulation.FromTrace(t), simulation.Config{
-		Policies: []policy.Spec{spec}, Sizes: []simulation.Size{{Bytes: p.size}}, Browser: profile, Network: simulation.Mobile4G,
+		Policies: []policy.Spec{spec}, Sizes: []simulation.Size{size}, Browser: profile, Network: simulation.Mobile4G,
 		BrowserOptions: httpcache.Options{CertificateBytes: int64(chain.bytes)}, PolicyOptions: policy.Options{Seed: p.seed},
 		Decide: func(d simulation.Decided) error {
 			decide(t, d)

@@ -31,6 +31,10 @@ type Answer struct {
 	// Cautions hold for the whole answer, and TargetCautions for the budgets.
 	Cautions, TargetCautions []string
 
+	// MeanEntry is the bytes that an entry is taken for where the limit is a count, and otherwise 0.
+	// Every size is then run as that many entries: see [Answer.Entries].
+	MeanEntry int64
+
 	Recommendation *Recommendation // nil if there is none to give
 
 	Needs     []Need // in the order of the policies
@@ -108,6 +112,10 @@ func (f *Finder) Conclude(ctx context.Context, population *simulation.Population
 	c := &checker{Finder: f, population: population, done: map[trial]*trialResult{}, wanted: map[trial]*trialResult{}}
 	r, base := population.Result(), f.describePeople()
 	base.Refusal = refusal(r)
+	if library := f.config.Browser.Library; library != nil && library.Counts {
+		base.MeanEntry = median(slices.Sorted(slices.Values(f.meanEntries)))
+	}
+	c.entries = base.Entries
 	seed := f.config.PolicyOptions.Seed
 	middle, tail := bootstrapRank(base.People, 50, seed), bootstrapRank(base.People, 90, seed)
 	for {
@@ -308,4 +316,14 @@ func (p *Point) Size() int64 {
 		return 0
 	}
 	return p.Bytes
+}
+
+// Entries returns the count that stands for a size, to two digits. It is 0 where the limit is in bytes.
+func (a *Answer) Entries(bytes int64) int {
+	if a.MeanEntry == 0 || bytes == 0 {
+		return 0
+	}
+	count := math.Ceil(float64(bytes) / float64(a.MeanEntry))
+	unit := math.Pow(10, max(math.Floor(math.Log10(count))-1, 0))
+	return int(math.Ceil(count/unit) * unit)
 }

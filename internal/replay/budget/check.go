@@ -71,6 +71,7 @@ type checker struct {
 	uncached   pageload.Times
 	onRecorded bool
 	passes     int
+	entries    func(bytes int64) int // as the answer's
 }
 
 // get returns a trial's result, or else notes it for the next pass and returns nil.
@@ -120,6 +121,9 @@ func (c *checker) addUncached(workload *simulation.Workload) {
 
 func (c *checker) run(workload *simulation.Workload, people []simulation.Person, name trial) (err error) {
 	t, size := c.wanted[name], simulation.Size{Bytes: name.bytes, Unlimited: name.bytes == 0}
+	if entries := c.entries(name.bytes); entries > 0 {
+		size = simulation.Size{Unlimited: true, Entries: entries}
+	}
 	var outcome simulation.Outcome
 	var times []int64
 	if t.withPages {

@@ -45,6 +45,7 @@ type Finder struct {
 	people       []person
 	choices      []Use          // of each cache that can save data
 	cheapest     []int64        // the same, before they were moved from a cliff
+	meanEntries  []int64        // the bytes of an entry, in each
 	targetCounts []targetCounts // by policy
 	tried        []bool         // by place
 	searched     bool           // some cache was not run at every size
@@ -143,10 +144,12 @@ func savesData(w *simulation.Workload) bool { return w.Unlimited().Counts(0).Hit
 func (f *Finder) weigh(w *simulation.Workload, runs *curve) error {
 	t := tradeOff{worth: f.question.Worth, runs: runs, places: f.round, least: w.Unlimited().MonthlyDownloads()}
 	t.squeezed = func(bytes int64) (simulation.Outcome, error) { return w.RunSqueezed(f.policies[f.recommended], bytes) }
+	meanEntry := w.MeanEntry()
 	cheapest, choice := t.choose(w.DistinctBytes / firstChoiceDivisor)
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	f.choices = append(f.choices, choice)
+	f.meanEntries = append(f.meanEntries, meanEntry)
 	f.cheapest = append(f.cheapest, cheapest)
 	return runs.err
 }

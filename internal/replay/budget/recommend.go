@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"pocketcache/internal/replay/httpcache"
 	"pocketcache/internal/replay/simulation"
 	"pocketcache/policy"
 )
@@ -149,6 +150,10 @@ func (c *checker) table(r *Recommendation, recommended int64, a *Answer) (rows [
 	if shipped := c.config.Browser.DefaultSize; c.recommended == c.lead && slices.Contains(c.grid, shipped) {
 		sizes = append(sizes, shipped)
 	}
+	if shipped := a.ShippedEntries(c.config.Browser); shipped > 0 && c.recommended == c.lead && a.Entries(shipped) != a.Entries(recommended) {
+		sizes = slices.DeleteFunc(sizes, func(bytes int64) bool { return a.Entries(bytes) == a.Entries(shipped) })
+		sizes = append(sizes, shipped)
+	}
 	if c.question.AboutTarget && a.Advice != nil && a.Advice.At != nil && a.Advice.Policy.String() == r.Policy.String() {
 		sizes = append(sizes, a.Advice.At.Bytes)
 	}
@@ -179,4 +184,9 @@ func (c *checker) rival(bytes int64) (best *Rival) {
 		}
 	}
 	return best
+}
+
+// ShippedEntries returns the size that stands for a library's default count, or 0.
+func (a *Answer) ShippedEntries(library *httpcache.Profile) int64 {
+	return int64(library.Retention.MaxEntries) * a.MeanEntry
 }

@@ -68,6 +68,7 @@ func newApp(t *trace.Trace, options Options) (*app, error) {
 
 // cutVisits follows a tour's own marks. Otherwise a visit begins whenever the first page is opened again.
 func (a *app) cutVisits() {
+	const relaunch = 30 * time.Second
 	isPage := func(r request) bool { return r.Flags&db.MainFrameDocument != 0 }
 	first := max(slices.IndexFunc(a.requests, isPage), 0)
 	opening := urlshape.WithoutQuery(a.requests[first].url)
@@ -81,7 +82,10 @@ func (a *app) cutVisits() {
 				a.last++
 			}
 		case row > first && !redirected && isPage(*r) == isPage(a.requests[first]) && urlshape.WithoutQuery(r.url) == opening:
-			a.last++
+			// A native app asks for more of a feed under the same path.
+			if isPage(*r) || r.URL == a.requests[first].URL || r.Start-a.requests[row-1].Start > relaunch.Microseconds() {
+				a.last++
+			}
 		}
 		if isPage(*r) {
 			redirected = r.Status/100 == 3 && r.Status != http.StatusNotModified

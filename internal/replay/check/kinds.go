@@ -21,6 +21,7 @@ type kind struct {
 func (k *kind) apply(requests []request, f *file, config *simulation.Config) {
 	if k.mend == nil {
 		config.Sizes = []simulation.Size{{Unlimited: true}}
+		config.Retention.MaxEntries = 0
 		return
 	}
 	for _, row := range f.rows {
@@ -53,14 +54,20 @@ func howToMakeCacheable(r *request) string {
 }
 
 var changingURL = &kind{
-	name:  "changing_url",
-	words: changingURLWords,
+	name: "changing_url",
+	words: func(a *app, f *file, _ *request) (cause, mend string) {
+		cause, mend = changingURLWords(f)
+		if library := a.Browser.Library; library != nil && !f.change.Host && !f.change.Path {
+			mend = "Give " + a.Browser.Title + " a cache key without the query, keeping any part of that which names the file: `" + library.Key + "`"
+		}
+		return cause, mend
+	},
 	mend: func(r, first *request) {
 		r.URL, r.Host = first.URL, first.Host
 	},
 }
 
-func changingURLWords(_ *app, f *file, _ *request) (cause, mend string) {
+func changingURLWords(f *file) (cause, mend string) {
 	const lead = "The same content comes under a new URL each time: "
 	names := quoted(f.change.Parameters)
 	switch {
@@ -152,8 +159,8 @@ var tooLarge = &kind{
 
 var evicted = &kind{
 	name: "evicted",
-	words: func(a *app, _ *file, _ *request) (string, string) {
-		return fmt.Sprintf("A cache of %s has evicted it before it is needed again.", a.Sizes[0]), "Give the cache more room: 'replay model --pages' says how much."
+	words: func(*app, *file, *request) (string, string) {
+		return "The cache has evicted it before it is needed again.", "Give the cache more room: 'replay model --pages' says how much."
 	},
 }
 

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"strconv"
 	"strings"
 	"time"
 
@@ -27,7 +28,7 @@ func cacheFlags() []cli.Flag {
 	return []cli.Flag{
 		&cli.BoolFlag{Name: "shared", Usage: "give all users one cache, as in a proxy", DisableDefaultText: true},
 		&cli.StringFlag{Name: "tz", Usage: "begin days in `ZONE`, such as Asia/Tokyo or +09:00", DefaultText: "the trace's, or UTC"},
-		&cli.StringFlag{Name: "browser", Category: browserCategory,
+		&cli.StringFlag{Name: "browser", Aliases: []string{"client"}, Category: browserCategory,
 			Usage: "HTTP rules of `PROFILE`: " + strings.Join(httpcache.Names(), ", "), DefaultText: "chrome if the trace has headers"},
 		&cli.StringFlag{Name: "memory-hits", Category: browserCategory,
 			Usage: "`skip|replay` what the renderer's memory cache answered", DefaultText: "replay under ideal, else skip"},
@@ -49,9 +50,37 @@ func comparisonFlags(defaultPolicies string) []cli.Flag {
 		&cli.BoolFlag{Name: "count-metadata", Category: phoneCategory, DisableDefaultText: true,
 			Usage: "charge each policy's bookkeeping to the cache"},
 		&cli.StringFlag{Name: "killed-after", Category: phoneCategory, Usage: "empty the cache after this idle `TIME`, such as 30m"},
+		expireFlag(),
 		&cli.StringFlag{Name: "network", Category: phoneCategory,
 			Usage: "waiting on `NET`: 3g, 4g, wifi, recorded", DefaultText: "recorded if the trace has timings, else 4g"},
 	)
+}
+
+func expireFlag() cli.Flag {
+	return &cli.StringFlag{Name: "expire-after", Usage: "drop an entry after this `TIME` unused, such as 7d, or never", DefaultText: "the profile's own"}
+}
+
+func entriesFlag() cli.Flag {
+	return &cli.StringFlag{Name: "max-entries", Usage: "hold at most `N` entries, or inf", DefaultText: "the profile's own"}
+}
+
+func parseEntries(text string) (*int, error) {
+	if strings.EqualFold(text, "inf") {
+		return new(0), nil
+	}
+	entries, err := strconv.Atoi(text)
+	if err != nil || entries < 1 {
+		return nil, errors.New("give a whole number from 1, or inf")
+	}
+	return &entries, nil
+}
+
+func parseExpiry(text string) (*time.Duration, error) {
+	if strings.EqualFold(text, "never") {
+		return new(time.Duration), nil
+	}
+	after, err := simulation.ParseDuration(text)
+	return &after, err
 }
 
 // A flagReader parses flags, and keeps the first mistake.
@@ -87,6 +116,8 @@ func readComparison(f *flagReader) *experiment.Request {
 	read(f, "tz", c.String("tz"), &r.Zone, parseZone)
 	read(f, "warmup", c.String("warmup"), &r.Warmup, simulation.ParseWarmup)
 	read(f, "killed-after", c.String("killed-after"), &r.KilledAfter, simulation.ParseDuration)
+	read(f, "max-entries", c.String("max-entries"), &r.MaxEntries, parseEntries)
+	read(f, "expire-after", c.String("expire-after"), &r.ExpireAfter, parseExpiry)
 	read(f, "network", cmp.Or(c.String("network"), r.Device.Network), &r.Network, simulation.FindNetwork)
 	read(f, "certificate-size", c.String("certificate-size"), &r.BrowserOptions.CertificateBytes, bytesize.Parse)
 	read(f, "worker-hits", c.String("worker-hits"), &r.BrowserOptions.ReplayWorkerHits, parseReplay)

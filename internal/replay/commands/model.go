@@ -11,6 +11,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"pocketcache/internal/command"
+	"pocketcache/internal/replay/budget"
 	"pocketcache/internal/replay/experiment"
 	"pocketcache/internal/replay/httpcache"
 	"pocketcache/internal/replay/model"
@@ -32,15 +33,18 @@ is taken for a typical app.
 Examples:
   replay model
   replay model --pages app.har --sittings 4 --release-every 7d --browser webview
+  replay model --pages logcat.txt --client glide --new-per-day 30%
   replay model --visits ~/.config/chromium/Default/History --html report.html
   replay model --people 100 --save study`,
 		Flags: slices.Concat(budgetFlags(), peopleFlags(model.DefaultPeople, model.DefaultDays), []cli.Flag{
-			&cli.StringSliceFlag{Name: "pages", Category: modelCategory, Usage: "take pages from `TRACE`, a HAR file or a recording; may be repeated"},
+			&cli.StringSliceFlag{Name: "pages", Category: modelCategory, Usage: "take pages from `TRACE`, a HAR file, a recording or OkHttp's log; may be repeated"},
 			&cli.StringFlag{Name: "visits", Category: modelCategory,
 				Usage: "take visits from `FILE`: a CSV of user, time and url or host, a recording, or a browser's history"},
 			&cli.Float64Flag{Name: "sittings", Category: modelCategory, Usage: "`N` sittings a day", DefaultText: "3 for an app, else each person's own"},
 			&cli.IntFlag{Name: "pages-per-sitting", Category: modelCategory, Usage: "`N` pages a sitting", DefaultText: "an app's tour, or 5 for an app without one, else each person's own"},
 			&cli.StringFlag{Name: "release-every", Category: modelCategory, Usage: "a site's scripts and style sheets get new URLs every `TIME`, such as 7d"},
+			&cli.StringFlag{Name: "new-per-day", Category: modelCategory, Usage: "this `SHARE` of an app's images is new each day, as in a feed",
+				DefaultText: "50% for an app with no pages"},
 			&cli.StringFlag{Name: "date-order", Category: modelCategory, Usage: "`ORDER` of a CSV date like 01/02/2025: dmy or mdy"},
 			&cli.BoolFlag{Name: "names", Usage: "list the URLs of your app that cost most; no name is shown otherwise", DisableDefaultText: true},
 			threadsFlag(),
@@ -84,6 +88,7 @@ func runModel(c *cli.Context) error {
 	m.OneApp = e.request.Browser == httpcache.WebView || e.request.Browser == nil && e.request.Device.Browser == httpcache.WebView.Name
 	m.Sittings, m.PagesPerSitting = c.Float64("sittings"), c.Int("pages-per-sitting")
 	read(&e.flagReader, "release-every", c.String("release-every"), &m.ReleaseEvery, parseRelease)
+	read(&e.flagReader, "new-per-day", c.String("new-per-day"), &m.NewPerDay, parseNewPerDay)
 	const mostSittings, mostPages = 40, 1000
 	switch {
 	case e.err != nil:
@@ -104,7 +109,21 @@ func runModel(c *cli.Context) error {
 	if e.inputs, err = experiment.LoadModel(c.Context, m, c.StringSlice("pages"), c.String("visits"), e.options); err != nil {
 		return err
 	}
+	if m.NewPerDay != nil && !m.IsApp() {
+		return command.Usage(errors.New("--new-per-day is for one app: give its --pages, and no --visits"))
+	}
 	return e.onModel(m)
+}
+
+func parseNewPerDay(text string) (*float64, error) {
+	if strings.TrimSuffix(text, "%") == "0" {
+		return new(0.0), nil
+	}
+	percent, err := budget.ParseTarget(text)
+	if err != nil {
+		return nil, errors.New("give a share from 0% to 100%")
+	}
+	return new(percent / 100), nil
 }
 
 func parseRelease(text string) (time.Duration, error) {

@@ -40,7 +40,7 @@ Examples:
 }
 
 func runFlags() []cli.Flag {
-	return append(comparisonFlags(experiment.PaperPolicies), runFormats.flag(),
+	return append(comparisonFlags(experiment.PaperPolicies), runFormats.flag(), entriesFlag(),
 		&cli.StringSliceFlag{Name: "size", Aliases: []string{"s"},
 			Usage: "`S,...` such as 4096, 512KiB, 1MB, 20%, inf, 4KiB..8MiB", DefaultText: experiment.PaperSizes + ", and on for today's traces"},
 		&cli.BoolFlag{Name: "details", Usage: "show every measure and size, not only hits and bytes", DisableDefaultText: true},

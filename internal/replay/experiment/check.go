@@ -7,6 +7,7 @@ import (
 
 	"pocketcache/internal/replay/check"
 	"pocketcache/internal/replay/httpcache"
+	"pocketcache/internal/replay/pageload"
 	"pocketcache/internal/replay/simulation"
 	"pocketcache/internal/replay/trace"
 	"pocketcache/policy"
@@ -26,7 +27,14 @@ func LoadWithNames(ctx context.Context, paths []string, options trace.Options) (
 
 // Check looks for an app's faults under the browser's own policy. Its size is the request's first, or else the browser's default, or else unlimited.
 func (r *Request) Check(ctx context.Context, t *trace.Trace, pause time.Duration) (*check.Result, error) {
-	browser := cmp.Or(r.Browser, httpcache.Chrome)
+	browser := httpcache.Chrome
+	if !pageload.HasPages(t) {
+		browser = httpcache.OkHTTP
+	}
+	browser = cmp.Or(r.Browser, browser)
+	settled := Request{MaxEntries: r.MaxEntries, ExpireAfter: r.ExpireAfter}
+	settled.Browser, settled.BrowserOptions = browser, r.BrowserOptions
+	settled.settleRetention()
 	own, err := policy.Parse(browser.Policy)
 	if err != nil {
 		return nil, err
@@ -36,7 +44,7 @@ func (r *Request) Check(ctx context.Context, t *trace.Trace, pause time.Duration
 		size = r.Sizes[0]
 	}
 	config := simulation.Config{
-		Browser: browser, BrowserOptions: r.BrowserOptions, Network: simulation.Mobile4G,
+		Browser: browser, BrowserOptions: settled.BrowserOptions, Retention: settled.Retention, Network: simulation.Mobile4G,
 		Policies: []policy.Spec{own}, Sizes: []simulation.Size{size},
 	}
 	return check.Run(ctx, t, check.Options{Config: config, Pause: pause})

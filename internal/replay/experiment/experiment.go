@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"slices"
 	"strings"
+	"time"
 
 	"pocketcache/internal/replay/budget"
 	"pocketcache/internal/replay/device"
@@ -30,6 +31,9 @@ type Request struct {
 	simulation.Config
 	Device     device.Preset
 	MemoryHits *bool // whether to replay them
+	// These replace the browser's own.
+	MaxEntries  *int
+	ExpireAfter *time.Duration
 
 	Model *model.Model // if the source is its people
 
@@ -74,12 +78,16 @@ func withPolicies(specs []policy.Spec, more ...policy.Spec) []policy.Spec {
 func (r *Request) Settle(source *simulation.Source) (err error) {
 	if r.Browser == nil {
 		r.Browser = source.DefaultBrowser()
+		if r.Model != nil && r.Model.IsNative() && r.Browser != httpcache.Ideal {
+			r.Browser = httpcache.OkHTTP
+		}
 		if r.Device.Browser != "" && r.Browser != httpcache.Ideal {
 			if r.Browser, err = httpcache.Find(r.Device.Browser); err != nil {
 				return err
 			}
 		}
 	}
+	r.settleRetention()
 	if r.Model != nil { // its timings, if any, are a desktop's
 		r.Network = cmp.Or(r.Network, simulation.Mobile4G)
 		r.Hurries = r.Model.Pages != nil && r.Model.IsApp()
@@ -95,6 +103,10 @@ func (r *Request) Settle(source *simulation.Source) (err error) {
 	if r.GridSteps > 0 || r.Sizes != nil || r.Policies == nil {
 		return nil
 	}
+	if r.Retention.MaxEntries > 0 {
+		r.Sizes = []simulation.Size{{Unlimited: true}}
+		return nil
+	}
 	r.untilFlat = r.Device.Sizes == "" && source.IsRecent()
 	sizes := cmp.Or(r.Device.Sizes, PaperSizes)
 	if r.untilFlat {
@@ -102,4 +114,17 @@ func (r *Request) Settle(source *simulation.Source) (err error) {
 	}
 	r.Sizes, err = simulation.ParseSizes(sizes)
 	return err
+}
+
+func (r *Request) settleRetention() {
+	own := r.Browser.Retention
+	r.Retention = own
+	r.Retention.MaxEntries = *cmp.Or(r.MaxEntries, &own.MaxEntries)
+	r.Retention.ExpireAfter = *cmp.Or(r.ExpireAfter, &own.ExpireAfter)
+	if r.Question != nil {
+		r.Retention.MaxEntries = 0 // that is what a budget finds
+	}
+	if own.FromStoring {
+		r.BrowserOptions.FreshFor = r.Retention.ExpireAfter
+	}
 }

@@ -80,6 +80,16 @@ const scenarioPeople = 7
 // describeModel adds the model's assumptions, and the advised policy's budget in each extreme scenario.
 func (r *Request) describeModel(ctx context.Context, answer *budget.Answer) (*report.Modelled, error) {
 	modelled := &report.Modelled{Summary: r.Model.Summary(), Assumptions: r.Model.Assumptions(), VisitsAMonth: r.Model.VisitsAMonth()}
+	if share, isFeed := r.Model.Feed(); isFeed && r.Question != nil && answer.Recommendation != nil {
+		modelled.NewPerDay = &share
+		for _, other := range []float64{0.1, 1} {
+			feed, err := r.withFeed(ctx, other, answer.Recommendation.Policy)
+			if err != nil {
+				return nil, err
+			}
+			modelled.Feeds = append(modelled.Feeds, feed)
+		}
+	}
 	if r.Question == nil || answer.Advice == nil {
 		return modelled, nil
 	}
@@ -107,4 +117,22 @@ func (r *Request) describeModel(ctx context.Context, answer *budget.Answer) (*re
 		}
 	}
 	return modelled, nil
+}
+
+// withFeed recommends a size again, for another share of new images. The size is 0 if no cache then helps.
+func (r *Request) withFeed(ctx context.Context, share float64, spec policy.Spec) (report.Feed, error) {
+	feed, varied := report.Feed{NewPerDay: share}, *r.Model
+	varied.NewPerDay, varied.People = &share, min(varied.People, scenarioPeople)
+	source, err := ModelSource(ctx, &varied, r.Shared)
+	if err != nil {
+		return feed, err
+	}
+	request := Request{Config: r.Config, Question: &budget.Question{Worth: r.Question.Worth, Metric: budget.Hits, Brief: true}, GridSteps: r.GridSteps}
+	request.Policies = []policy.Spec{spec}
+	study, err := request.findBudget(ctx, source, request.Config)
+	if err == nil && study.Answer.Recommendation != nil {
+		at := study.Answer.Recommendation
+		feed.Size, feed.Entries, feed.Downloads = at.Bytes, study.Answer.Entries(at.Bytes), at.Downloads
+	}
+	return feed, err
 }

@@ -69,7 +69,7 @@ func (p *planner) invalidated(whole cacheKey, x *trace.Exchange, facts trace.Fac
 	unsafe := slices.Contains([]db.Method{db.MethodPost, db.MethodPut, db.MethodDelete, db.MethodPatch}, facts.Method) ||
 		facts.Method == db.MethodOther && p.profile.has(invalidatesOnUnknownMethod) ||
 		facts.Method == db.MethodOptions && p.profile.has(invalidatesOnOptions)
-	if !unsafe || facts.Status >= 400 && !p.profile.has(invalidatesOnError) {
+	if !unsafe || p.profile.Library != nil || facts.Status >= 400 && !p.profile.has(invalidatesOnError) {
 		return nil
 	}
 	keys = append(keys, p.key(whole))

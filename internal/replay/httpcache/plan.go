@@ -1,6 +1,8 @@
 package httpcache
 
 import (
+	"time"
+
 	"pocketcache/db"
 	"pocketcache/internal/bulk"
 	"pocketcache/internal/replay/dense"
@@ -14,6 +16,8 @@ type Options struct {
 	ReplayMemoryHits, ReplayWorkerHits bool
 	// CertificateBytes is the assumed size of an HTTPS server's certificate chain.
 	CertificateBytes int64
+	// FreshFor is how long after its Date a library that reads no other header serves a copy; 0 for ever.
+	FreshFor time.Duration
 }
 
 // DefaultCertificateBytes is about a leaf, an intermediate and a root of today's public web.
@@ -51,7 +55,7 @@ func (p *Plan) Len() int { return len(p.Key) }
 // Row returns request i's place in the trace.
 func (p *Plan) Row(i int) int { return int(p.Rows[i]) }
 
-// Plan prepares the given rows of a trace. Except under [Ideal], every one of them must have headers.
+// Plan prepares the given rows of a trace. Unless the profile ignores headers, every one of them must have some.
 func (p *Profile) Plan(t *trace.Trace, rows []int32, options Options) *Plan {
 	n := len(rows)
 	plan := &Plan{
@@ -59,7 +63,7 @@ func (p *Profile) Plan(t *trace.Trace, rows []int32, options Options) *Plan {
 	}
 	objects := dense.New(len(t.ObjectSize))
 	defer objects.Release()
-	if p == Ideal {
+	if p == Ideal || t.Exchange == nil {
 		plan.addIdeal(t, rows, objects, options)
 	} else {
 		newPlanner(plan, t, objects, options).addAll(rows)
@@ -129,4 +133,11 @@ func (p *Plan) admit(t *trace.Trace, row int, options Options) (operation Operat
 		return ServedAbove, true
 	}
 	return Judge, true
+}
+
+// NoteExpired tells the plan that request i's copy will have been let go for its age.
+func (p *Plan) NoteExpired(i int) {
+	if p.whyAbsent != nil && p.whyAbsent[i] != FirstRequest {
+		p.whyAbsent[i] = Expired
+	}
 }

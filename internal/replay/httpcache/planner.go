@@ -109,7 +109,10 @@ func (p *planner) addRequest(row int, operation Operation) {
 	r := request{row: row, exchange: p.trace.ExchangeOf(row), facts: p.trace.FactsOf(row), body: p.trace.SizeOf(row)}
 	r.response = responseAt(p.trace, row, &r.exchange)
 	r.step.time = p.trace.Time[row]
-	r.step.mode, r.extra = p.profile.demandOf(&r.exchange)
+	r.extra.maxAge = anyAge
+	if p.profile.Library == nil {
+		r.step.mode, r.extra = p.profile.demandOf(&r.exchange)
+	}
 	p.findEntry(&r)
 
 	if operation == Judge && p.profile.bypasses(&r.exchange, r.facts) {
@@ -139,6 +142,9 @@ func (p *planner) findEntry(r *request) {
 // bypasses reports whether the browser neither looks in its cache for a request nor stores the response.
 func (p *Profile) bypasses(x *trace.Exchange, facts trace.Facts) bool {
 	isRead := facts.Method == db.MethodGet || facts.Method == db.MethodUnknown
+	if p.Library != nil {
+		return !isRead || x.HasHeaders && !p.Library.takes(x.Type) || facts.Status == 206
+	}
 	isOpaque := x.Flags&db.OpaqueSite != 0 && p.partition == byTopAndFrameSite
 	declines := x.Directives&db.RequestPrecondition != 0 || x.Directives&db.RequestNoStore != 0 && p.has(requestNoStoreBypasses)
 	return !isRead || isOpaque || declines || isUnknownRange(x, facts)
@@ -157,7 +163,7 @@ func (p *planner) planLookup(r *request) {
 		response.completeFrom(new(p.earlierResponse(r.key, r.url)))
 	}
 	response.partial = r.key != keyOfWhole
-	r.step.copy = p.profile.copyOf(response, &r.exchange)
+	r.step.copy = p.copyOf(response, &r.exchange)
 
 	history := &p.entries[r.key]
 	history.lastStep, history.wasHit = int32(len(p.steps)), response.fromCache
@@ -165,6 +171,13 @@ func (p *planner) planLookup(r *request) {
 		history.remember(response, r.row)
 		r.url.latestKey = r.key + 1
 	}
+}
+
+func (p *planner) copyOf(r *response, x *trace.Exchange) storedCopy {
+	if library := p.profile.Library; library != nil {
+		return library.copyOf(r, p.profile.stored, p.options.FreshFor)
+	}
+	return p.profile.copyOf(r, x)
 }
 
 func (p *planner) addStep(r *request, operation Operation) {
@@ -228,7 +241,7 @@ func (p *planner) applyRefresh(row int) {
 	r.completeFrom(new(p.latestResponse(key)))
 	history.remember(&r, row)
 	if s := &p.steps[history.lastStep]; p.trace.Time[row]-s.time <= refreshWindow {
-		s.copy = p.profile.copyOf(&r, x)
+		s.copy = p.copyOf(&r, x)
 		p.Cost[history.lastStep] = p.profile.cost(p.trace.SizeOf(row), p.profile.recordBytes(x, r.headerBytes, p.options))
 	}
 }

@@ -20,6 +20,8 @@ type Profile struct {
 	Policy      string   // its own eviction policy
 	DefaultSize int64    // on a phone with 2 GiB of free storage; 0 if it has none
 	Setting     *Setting // nil if its size can't be set
+	Retention   Retention
+	Library     *Library // nil for a browser or an HTTP client
 
 	habits    habit
 	partition partition
@@ -189,7 +191,8 @@ var safari = &Profile{
 	largestEntry:     entryLimit{eighth: true, most: math.MaxInt64},
 }
 
-var okHTTP = &Profile{
+// OkHTTP is the default for an app with no pages.
+var OkHTTP = &Profile{
 	Name: "okhttp", Title: "OkHttp", Policy: "lru", Setting: okHTTPSetting,
 	habits: obeysRequestPragma | obeysRequestAge | obeysMaxStale | invalidatesOnError |
 		addsRoundTripToAge | noHeuristicWithQuery | refusesVaryStar | guessesDespiteMustRevalidate | publicStatesLifetime | requestNoStoreBypasses,
@@ -202,7 +205,7 @@ var okHTTP = &Profile{
 	largestEntry:     Ideal.largestEntry,
 }
 
-var profiles = []*Profile{Ideal, Chrome, WebView, firefox, safari, okHTTP}
+var profiles = append([]*Profile{Ideal, Chrome, WebView, firefox, safari, OkHTTP}, libraries...)
 
 // Names lists the profiles.
 func Names() []string {

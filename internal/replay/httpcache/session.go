@@ -29,7 +29,7 @@ var spareKeys = sync.Pool{New: func() any { return new([]keyState) }}
 // NewSession starts with an empty cache.
 func (p *Plan) NewSession(cache *policy.Cache) *Session {
 	s := &Session{plan: p, cache: cache}
-	if p.profile != Ideal {
+	if p.steps != nil {
 		s.keys = slices.Grow(*spareKeys.Get().(*[]keyState), p.Keys)[:p.Keys]
 		clear(s.keys)
 	}
@@ -47,6 +47,14 @@ func (s *Session) Close() {
 func (s *Session) Kill(i int) {
 	s.cache.Clear()
 	s.killedAt = int32(i)
+}
+
+// Expire lets a key's copy go for its age.
+func (s *Session) Expire(key uint32) {
+	s.cache.Remove(key)
+	if s.keys != nil && s.keys[key].gone == Evicted {
+		s.keys[key].gone = Expired
+	}
 }
 
 // Unusable reports whether request i's response could be neither served again nor revalidated.

@@ -36,7 +36,11 @@ func (m *Model) Summary() string {
 }
 
 func (m *Model) appUse() string {
-	return fmt.Sprintf("%g sittings a day of %s", cmp.Or(m.Sittings, defaultSittings), counted(m.pagesPerSitting(), "page", "pages"))
+	page := "page"
+	if m.IsNative() {
+		page = "screen"
+	}
+	return fmt.Sprintf("%g sittings a day of %s", cmp.Or(m.Sittings, defaultSittings), counted(m.pagesPerSitting(), page, page+"s"))
 }
 
 func counted(n int, one, many string) string {
@@ -56,6 +60,9 @@ func (m *Model) aboutPages() string {
 		return "Pages are built in, fitted to desktop loads of landing pages in Argentina in 2025. A site has one, and " + derived + aboutStandIns
 	}
 	text := fmt.Sprintf("Pages are %s of %s, as recorded.", counted(m.Pages.Count(), "page", "pages"), counted(len(m.Pages.Sites), "site", "sites"))
+	if m.IsNative() {
+		return text + " They are an app's screens, cut where it made no request for two seconds."
+	}
 	if !m.IsApp() {
 		text += " Any other site is a copy of one of them, under URLs of its own."
 	}
@@ -101,6 +108,13 @@ func (m *Model) Skipped() (notes []string) {
 	if m.Pages != nil && m.Pages.LeftOut > 0 {
 		notes = append(notes, counted(m.Pages.LeftOut, "request belongs", "requests belong")+" to no page.")
 	}
+	if m.Pages != nil && m.Pages.Source != nil {
+		source := m.Pages.Source
+		for _, reason := range slices.Sorted(maps.Keys(source.Tally.Skipped)) {
+			notes = append(notes, fmt.Sprintf("Records of the pages skipped: %d (%s).", source.Tally.Skipped[reason], reason))
+		}
+		notes = append(notes, source.Warnings...)
+	}
 	h := m.Histories
 	if h == nil {
 		return notes
@@ -121,6 +135,9 @@ func (m *Model) Skipped() (notes []string) {
 func (m *Model) aboutChange() string {
 	text := "One-off URLs change at every load. A file that changed lately soon does again, as on a phone's loads of 2020, unless its page was loaded twice within an hour. " +
 		"The rest change at the rates measured by type on quiet public sites in 2021-26."
+	if share, isFeed := m.Feed(); isFeed {
+		text += fmt.Sprintf(" Of the images, %.4g%% are new each day.", 100*share)
+	}
 	if m.ReleaseEvery > 0 {
 		text += fmt.Sprintf(" A site's own scripts and style sheets get new URLs every %.4g days.", float64(m.ReleaseEvery)/float64(24*time.Hour))
 	}

@@ -85,7 +85,7 @@ func (b *browsing) load(v *Visit, once, sitting id, add func(*db.Record)) {
 		if i > 0 && b.leavesOut(&l, &f) {
 			continue
 		}
-		b.request(&l, &f, i == 0)
+		b.request(&l, &f, i == 0 && !b.web.isNative)
 		if b.renderer.holds(&b.record) {
 			b.record.ServedBy = db.SourceMemoryCache
 		}

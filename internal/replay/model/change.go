@@ -12,6 +12,12 @@ func (b *browsing) lastChanges(f *file, site id, now int64) (renamed, changed in
 		renamed = now - (now-b.began)%max(int64(b.ReleaseEvery.Seconds()), 1)
 		return renamed, renamed
 	}
+	if share, isFeed := b.Feed(); isFeed && f.Type == db.TypeImage {
+		if share > 0 {
+			renamed = b.lastOf(now, 1/share, f.traits)
+		}
+		return renamed, renamed
+	}
 	if f.Common {
 		site = f.url
 	}

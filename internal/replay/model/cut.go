@@ -15,12 +15,17 @@ import (
 // CutPages finds the pages of a trace that was read with its names.
 func CutPages(t *trace.Trace) (*Pages, error) {
 	if t.Exchange == nil {
-		return nil, errors.New("it has no response headers, which pages need: give a HAR file, or a recording such as 'capture record --tour' makes")
+		return nil, errors.New("it has no response headers, which pages need: give a HAR file, OkHttp's log, or a recording such as 'capture record --tour' makes")
 	}
-	c := cutter{Trace: t, full: fullResponses(t), bySite: map[uint32]*siteLoads{}, sitesOf: map[use]int{}}
+	c := cutter{Trace: t, isNative: !pageload.HasPages(t), full: fullResponses(t), bySite: map[uint32]*siteLoads{}, sitesOf: map[use]int{}}
 	for _, rows := range t.RowsByUser() {
+		if c.isNative {
+			c.addScreens(rows)
+			continue
+		}
 		for _, load := range pageload.Cut(t, rows) {
-			c.add(rows, load)
+			first := rows[load[0]]
+			c.add(pageID{t.Exchange[first].TopSite, t.Object[first]}, rows, load)
 		}
 	}
 	if len(c.sites) == 0 {
@@ -46,6 +51,7 @@ func fullResponses(t *trace.Trace) []int32 {
 
 type cutter struct {
 	*trace.Trace
+	isNative bool
 	full     []int32
 	sites    []*siteLoads
 	bySite   map[uint32]*siteLoads
@@ -70,9 +76,21 @@ type siteLoads struct {
 
 func recordedID(n uint32) db.ID { return db.ID(id(recordedRoot).child(uint64(n))) }
 
-func (c *cutter) add(rows, load []int32) {
-	first := int(rows[load[0]])
-	top, document := c.Exchange[first].TopSite, c.Object[first]
+// addScreens numbers a native app's screens by their place in a visit. The input is one visit, unless its screens repeat.
+func (c *cutter) addScreens(rows []int32) {
+	screens := pageload.CutScreens(c.Trace, rows)
+	var openings []pageID
+	for _, screen := range screens {
+		openings = append(openings, pageID{document: c.Object[rows[screen[0]]]})
+	}
+	length := cmp.Or(len(oneVisit(openings)), len(screens))
+	for n, screen := range screens {
+		c.add(pageID{document: uint32(n % length)}, rows, screen)
+	}
+}
+
+func (c *cutter) add(which pageID, rows, load []int32) {
+	first, top, document := int(rows[load[0]]), which.top, which.document
 	s := c.bySite[top]
 	if s == nil {
 		s = &siteLoads{loads: map[uint32][][]Resource{}, uses: map[use]bool{}, site: id(recordedID(top))}
@@ -106,7 +124,7 @@ func (c *cutter) add(rows, load []int32) {
 		}
 		page = append(page, r)
 	}
-	c.order = append(c.order, pageID{top, document})
+	c.order = append(c.order, which)
 	if s.loads[document] == nil {
 		s.documents = append(s.documents, document)
 	}
@@ -144,7 +162,7 @@ func (c *cutter) resource(row int, began int64) Resource {
 }
 
 func (c *cutter) finish() *Pages {
-	p := &Pages{Source: c.Trace, Requests: c.requests, LeftOut: c.Len() - c.requests, byURL: map[string]pagePlace{}, byName: map[string]*Site{}}
+	p := &Pages{Source: c.Trace, isNative: c.isNative, Requests: c.requests, LeftOut: c.Len() - c.requests, byURL: map[string]pagePlace{}, byName: map[string]*Site{}}
 	for _, s := range c.sites {
 		site, pagesOf := &Site{site: s.site}, map[db.ID]int{}
 		for n, document := range s.documents {
@@ -153,21 +171,29 @@ func (c *cutter) finish() *Pages {
 				pagesOf[url]++
 			}
 			site.Pages = append(site.Pages, page)
-			p.name(c.Trace, document, pagePlace{site, n})
+			if !c.isNative {
+				p.name(c.Trace, document, pagePlace{site, n})
+			}
 		}
 		for _, page := range site.Pages {
 			for i := range page {
 				r := &page[i]
 				r.ThirdParty = r.Host != page[0].Host && c.sitesOf[use{host: r.Host}] > 1
 				r.Common, r.Shared = r.ThirdParty && c.sitesOf[use{object: r.URL}] > 1, pagesOf[r.URL] > 1
-				r.URLByVisit = r.OneOff && r.Shared && (r.Toured || r.passing) && i > 0
-				r.OneOff = r.OneOff && !r.Common && !r.Shared && i > 0
+				mayChange := i > 0 || c.isNative // a document keeps its URL
+				r.URLByVisit = r.OneOff && r.Shared && (r.Toured || r.passing) && mayChange
+				r.OneOff = r.OneOff && !r.Common && !r.Shared && mayChange
+				r.Toured = r.Toured || c.isNative
 			}
 		}
 		s.made = site
 		p.Sites = append(p.Sites, site)
 	}
-	for _, page := range oneVisit(c.order) {
+	visit := oneVisit(c.order)
+	if visit == nil && c.isNative {
+		visit = c.order
+	}
+	for _, page := range visit {
 		s := c.bySite[page.top]
 		p.tour = append(p.tour, pagePlace{s.made, slices.Index(s.documents, page.document)})
 	}

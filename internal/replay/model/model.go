@@ -44,6 +44,8 @@ type Model struct {
 	PagesPerSitting int
 	// ReleaseEvery gives a site's own scripts and style sheets new URLs; 0 leaves that to the measured rates.
 	ReleaseEvery time.Duration
+	// NewPerDay is the share of an app's images that are new each day; nil leaves that to the measured rates, or for a native app to a default.
+	NewPerDay *float64
 
 	Scenario
 }
@@ -163,4 +165,16 @@ func (m *Model) VisitsAMonth() float64 {
 		return 0
 	}
 	return 30 * cmp.Or(m.Sittings, defaultSittings)
+}
+
+// IsNative reports whether the app has screens in place of pages.
+func (m *Model) IsNative() bool { return m.Pages != nil && m.Pages.isNative }
+
+// Feed returns the share of images that are new each day, and whether they change so.
+func (m *Model) Feed() (share float64, isFeed bool) {
+	const assumed = 0.5
+	if m.NewPerDay != nil {
+		return *m.NewPerDay, true
+	}
+	return assumed, m.IsNative()
 }

@@ -13,6 +13,7 @@ type Pages struct {
 	Requests int          // that are part of a page
 	LeftOut  int          // the others
 
+	isNative bool // its pages are screens, with no document
 	// tour is the pages in the order of a visit, if the input is one visit to several, or the same visit repeated.
 	tour   []pagePlace
 	byURL  map[string]pagePlace

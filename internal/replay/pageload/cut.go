@@ -2,6 +2,8 @@
 package pageload
 
 import (
+	"slices"
+
 	"pocketcache/db"
 	"pocketcache/internal/replay/trace"
 )
@@ -42,4 +44,21 @@ func Cut(t *trace.Trace, rows []int32) (loads [][]int32) {
 		}
 	}
 	return loads
+}
+
+// HasPages reports whether any request is of a tab's document, as none of a native app's is.
+func HasPages(t *trace.Trace) bool {
+	return slices.ContainsFunc(t.Exchange, func(x trace.PackedExchange) bool { return x.Flags&db.MainFrameDocument != 0 })
+}
+
+// CutScreens is [Cut] for a native app. A screen ends where no request has begun for two seconds.
+func CutScreens(t *trace.Trace, rows []int32) (screens [][]int32) {
+	const pause = 2_000_000
+	for place, row := range rows {
+		if place == 0 || t.Time[row]-t.Time[rows[place-1]] >= pause {
+			screens = append(screens, nil)
+		}
+		screens[len(screens)-1] = append(screens[len(screens)-1], int32(place))
+	}
+	return screens
 }

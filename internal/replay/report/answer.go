@@ -46,7 +46,7 @@ func (s *Study) wording() (w wording) {
 	case a.AboutTarget:
 		w.Lead, w.Details = s.targetSentence(), s.targetDetails()
 		if a.Advice != nil {
-			w.Headline = exactSize(a.Advice.At.Bytes)
+			w.Headline = s.limit(a.Advice.At.Bytes)
 			w.Setting, w.SettingNote = s.howToSet(a.Advice.Policy, a.Advice.At.Bytes)
 			w.Remarks = []string{s.outsideSetting(a.Advice.Median.Bytes, a.Advice.NineInTen.Bytes, a.Advice.Both.Size())}
 		}
@@ -55,9 +55,9 @@ func (s *Study) wording() (w wording) {
 	case r.Bytes <= r.FreezesUpTo:
 		w.Lead = apt
 	default:
-		w.Headline, w.Lead = exactSize(r.Bytes), s.recommendationSentence()+s.downloadSentence()
+		w.Headline, w.Lead = s.limit(r.Bytes), s.recommendationSentence()+s.downloadSentence()
 		w.Setting, w.SettingNote = s.howToSet(r.Policy, r.Bytes)
-		w.Remarks = []string{s.cliffSentence(), s.fixesSentence(), s.lightAndHeavy(), s.rivalSentence()}
+		w.Remarks = []string{s.feedSentence(), s.cliffSentence(), s.fixesSentence(), s.lightAndHeavy(), s.rivalSentence()}
 		if !a.Brief {
 			w.Details = append([]string{s.targetSentence()}, s.targetDetails()...)
 		}
@@ -133,32 +133,32 @@ func wholePercent(percent float64) string { return fmt.Sprintf("%.0f%%", math.Fl
 func (s *Study) adviceSentences() string {
 	a, advice := s.Answer, s.Answer.Advice
 	policy, at := s.policyName(advice.Policy), advice.At
-	text := fmt.Sprintf("With %s, %s gives %s %s.", policy, exactSize(at.Bytes), s.who(), s.goal())
+	text := fmt.Sprintf("With %s, %s gives %s %s.", policy, s.limit(at.Bytes), s.who(), s.goal())
 	switch {
 	case advice.Short:
-		text = fmt.Sprintf("With %s, %s needs %s for %s, but the setting takes at most %s.", policy, s.who(), exactSize(advice.Median.Bytes), s.goal(), exactSize(at.Bytes))
+		text = fmt.Sprintf("With %s, %s needs %s for %s, but the setting takes at most %s.", policy, s.who(), s.limit(advice.Median.Bytes), s.goal(), s.limit(at.Bytes))
 	case at.Bytes != advice.Median.Bytes && advice.Median.Bytes <= advice.FreezesUpTo:
 		text += " A smaller size would do on this input, but is apt to freeze."
 	case at.Bytes != advice.Median.Bytes:
-		text += fmt.Sprintf(" %s would do, but the setting does not take it.", exactSize(advice.Median.Bytes))
+		text += fmt.Sprintf(" %s would do, but the setting does not take it.", s.limit(advice.Median.Bytes))
 	case at.Bytes == a.Grid[0]:
 		text += " No smaller size was tried."
 	}
-	text += fmt.Sprintf(" At %s it keeps %s of the hits and %s of the data savings", exactSize(at.Bytes), wholePercent(at.HitsKept), wholePercent(at.DataKept))
+	text += fmt.Sprintf(" At %s it keeps %s of the hits and %s of the data savings", s.limit(at.Bytes), wholePercent(at.HitsKept), wholePercent(at.DataKept))
 	switch {
 	case advice.Both == nil:
 		text += fmt.Sprintf("; no size tried keeps %g%% of both.", a.Target)
 	case advice.Both.Bytes == at.Bytes:
 		text += "."
 	default:
-		text += fmt.Sprintf("; %s keeps %g%% of both.", exactSize(advice.Both.Bytes), a.Target)
+		text += fmt.Sprintf("; %s keeps %g%% of both.", s.limit(advice.Both.Bytes), a.Target)
 	}
 	switch tail := advice.NineInTen.Bytes; {
 	case a.People == 1:
 	case tail == budget.Never:
 		text += " No size tried is enough for nine in ten people."
 	default:
-		text += fmt.Sprintf(" %s is enough for nine in ten people.", exactSize(tail))
+		text += fmt.Sprintf(" %s is enough for nine in ten people.", s.limit(tail))
 	}
 	return text
 }
@@ -194,7 +194,7 @@ func (s *Study) period(saved simulation.Savings) (when string, each budget.Daily
 func (s *Study) gains() string {
 	a, at := s.Answer, s.Answer.Advice.At
 	when, each := s.period(at.Savings)
-	text := fmt.Sprintf("%s, %s saves %s of data and writes %s.", when, exactSize(at.Bytes), size(each.BytesSaved), size(each.BytesWritten))
+	text := fmt.Sprintf("%s, %s saves %s of data and writes %s.", when, s.limit(at.Bytes), size(each.BytesSaved), size(each.BytesWritten))
 	if a.OwnDefault != nil && a.OwnDefault.Bytes != at.Bytes {
 		_, usual := s.period(a.OwnDefault.Savings)
 		text += fmt.Sprintf(" The browser's default, %s, saves %s.", exactSize(a.OwnDefault.Bytes), size(usual.BytesSaved))
@@ -228,7 +228,7 @@ func (s *Study) otherPolicy() string {
 	}
 	at := a.Best.AtMedian
 	text := fmt.Sprintf("With %s in its place, %s would give %s %s, and keep %s of the hits and %s of the data savings.",
-		a.Best.Policy, exactSize(at.Bytes), s.who(), s.goal(), wholePercent(at.HitsKept), wholePercent(at.DataKept))
+		a.Best.Policy, s.limit(at.Bytes), s.who(), s.goal(), wholePercent(at.HitsKept), wholePercent(at.DataKept))
 	switch {
 	case a.Best.Median.High == 0:
 		text += " There are too few people to tell that gain from noise."

@@ -62,7 +62,13 @@ func (s *Study) checkWording() (w checkWording) {
 func (s *Study) afterPause() string { return simulation.FormatDuration(s.Check.Pause) + " later" }
 
 func (s *Study) checkSetting() string {
-	return fmt.Sprintf("Replayed under %s rules, with a cache of %s.", s.Browser.Name, s.Check.Sizes[0])
+	cache := "a cache of " + s.Check.Sizes[0].String()
+	if most := s.Check.Retention.MaxEntries; most > 0 {
+		cache = "at most " + plural(int64(most), "entry")
+	} else if s.Check.Sizes[0].Unlimited {
+		cache = "an unlimited cache"
+	}
+	return fmt.Sprintf("Replayed under %s rules, with %s.", s.Browser.Name, cache)
 }
 
 func traffic(t check.Traffic) string {

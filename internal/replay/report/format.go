@@ -41,6 +41,8 @@ func plural(n int64, noun string) string {
 	case n == 1:
 	case noun == "person":
 		noun = "people"
+	case noun == "entry":
+		noun = "entries"
 	default:
 		noun += "s"
 	}

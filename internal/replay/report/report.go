@@ -6,6 +6,7 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"time"
 
 	"pocketcache/internal/replay/budget"
 	"pocketcache/internal/replay/check"
@@ -42,8 +43,18 @@ type Study struct {
 type Modelled struct {
 	VisitsAMonth float64    `json:"visits_per_month,omitempty"` // of an app
 	Summary      string     `json:"summary"`
+	NewPerDay    *float64   `json:"new_per_day,omitempty"` // the share of a feed's images
+	Feeds        []Feed     `json:"feeds,omitempty"`
 	Assumptions  []string   `json:"assumptions"`
 	Scenarios    []Scenario `json:"scenarios,omitempty"`
+}
+
+// A Feed is the recommendation with another share of new images.
+type Feed struct {
+	NewPerDay float64 `json:"new_per_day"`
+	Size      int64   `json:"size"`
+	Entries   int     `json:"entries,omitempty"`
+	Downloads int64   `json:"download_per_month"`
 }
 
 // A Scenario is the median budget under other assumptions.
@@ -122,6 +133,16 @@ func (s *Study) setting() []string {
 	}
 	if s.KilledAfter > 0 {
 		model = append(model, "Caches empty after "+simulation.FormatDuration(s.KilledAfter)+" idle.")
+	}
+	if most := s.Retention.MaxEntries; most > 0 {
+		model = append(model, "Caches hold at most "+plural(int64(most), "entry")+".")
+	}
+	if after := s.Retention.ExpireAfter; after > 0 {
+		text := simulation.FormatDuration(after)
+		if day := 24 * time.Hour; after%day == 0 {
+			text = plural(int64(after/day), "day")
+		}
+		model = append(model, "Entries expire after "+text+".")
 	}
 	if s.Zone != nil {
 		model = append(model, "Days are in "+s.Zone.String()+".")

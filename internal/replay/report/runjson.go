@@ -56,6 +56,8 @@ type settingsJSON struct {
 	Device           string  `json:"device"`
 	CountMetadata    bool    `json:"count_metadata"`
 	KilledAfter      float64 `json:"killed_after_seconds"`
+	MaxEntries       int     `json:"max_entries"`
+	ExpireAfter      float64 `json:"expire_after_seconds"`
 	Seed             uint64  `json:"seed"`
 }
 
@@ -168,7 +170,7 @@ func (s *Study) model() modelJSON {
 		MemoryHits: handling[s.BrowserOptions.ReplayMemoryHits], WorkerHits: handling[s.BrowserOptions.ReplayWorkerHits],
 		CertificateBytes: s.BrowserOptions.CertificateBytes, Network: s.Network.Name, Warmup: s.Warmup.String(),
 		Device: s.Device.Name, CountMetadata: s.PolicyOptions.CountMetadata, KilledAfter: s.KilledAfter.Seconds(),
-		Seed: s.PolicyOptions.Seed,
+		MaxEntries: s.Retention.MaxEntries, ExpireAfter: s.Retention.ExpireAfter.Seconds(), Seed: s.PolicyOptions.Seed,
 	}
 	if s.Zone != nil {
 		settings.TZ = s.Zone.String()

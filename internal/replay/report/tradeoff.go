@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -9,6 +10,30 @@ import (
 	"pocketcache/internal/replay/httpcache"
 	"pocketcache/policy"
 )
+
+// limit words a size as the client takes it: in bytes, or as a count.
+func (s *Study) limit(bytes int64) string { return limitName(bytes, s.Answer.Entries(bytes)) }
+
+func limitName(bytes int64, entries int) string {
+	if entries > 0 {
+		return plural(int64(entries), "entry")
+	}
+	return exactSize(bytes)
+}
+
+// feedSentence says how much the share of new images matters.
+func (s *Study) feedSentence() string {
+	if s.Model == nil || s.Model.NewPerDay == nil {
+		return ""
+	}
+	text := fmt.Sprintf("That is with %.4g%% of the images new each day (--new-per-day).", 100**s.Model.NewPerDay)
+	for _, feed := range s.Model.Feeds {
+		if feed.Size > 0 && feed.NewPerDay != *s.Model.NewPerDay {
+			text += fmt.Sprintf(" With %g%%: %s, and %s a month.", 100*feed.NewPerDay, limitName(feed.Size, feed.Entries), size(feed.Downloads))
+		}
+	}
+	return text
+}
 
 // whose names the one who downloads.
 func (s *Study) whose() string {
@@ -20,22 +45,25 @@ func (s *Study) whose() string {
 
 func (s *Study) recommendationSentence() string {
 	a, r := s.Answer, s.Answer.Recommendation
-	text := fmt.Sprintf("With %s, give the cache %s", r.Policy, exactSize(r.Bytes))
+	text := fmt.Sprintf("With %s, give the cache %s", r.Policy, s.limit(r.Bytes))
 	if s.isOwn(r.Policy) {
-		text = fmt.Sprintf("Give %s's cache %s", s.Browser.Title, exactSize(r.Bytes))
+		text = fmt.Sprintf("Give %s's cache %s", s.Browser.Title, s.limit(r.Bytes))
+	}
+	if a.MeanEntry > 0 {
+		text += ", which come to " + size(r.Storage)
 	}
 	rate := fmt.Sprintf("another MiB saves %s less than %g MiB of downloads a month", s.whose(), a.Worth)
 	switch {
 	case r.Wanted > r.Bytes:
-		return fmt.Sprintf("%s, the most that its setting takes. Only beyond %s would %s.", text, exactSize(r.Wanted), strings.Replace(rate, "saves", "save", 1))
+		return fmt.Sprintf("%s, the most that its setting takes. Only beyond %s would %s.", text, s.limit(r.Wanted), strings.Replace(rate, "saves", "save", 1))
 	case r.Wanted < r.Bytes && r.FreezesUpTo > 0:
-		return fmt.Sprintf("%s. %s would do, but is apt to freeze.", text, exactSize(r.Wanted))
+		return fmt.Sprintf("%s. %s would do, but is apt to freeze.", text, s.limit(r.Wanted))
 	case r.Wanted < r.Bytes:
-		return fmt.Sprintf("%s, the least that its setting takes. Beyond %s, %s.", text, exactSize(r.Wanted), rate)
+		return fmt.Sprintf("%s, the least that its setting takes. Beyond %s, %s.", text, s.limit(r.Wanted), rate)
 	case r.Bytes == a.Grid[len(a.Grid)-1]:
 		return text + " or more: no larger size was run."
-	case r.SizeRange[0] < r.SizeRange[1]:
-		text += fmt.Sprintf(" (likely range: %s to %s)", exactSize(r.SizeRange[0]), exactSize(r.SizeRange[1]))
+	case s.limit(r.SizeRange[0]) != s.limit(r.SizeRange[1]):
+		text += fmt.Sprintf(" (likely range: %s to %s)", s.limit(r.SizeRange[0]), s.limit(r.SizeRange[1]))
 	}
 	text += ". Beyond that, " + rate + "."
 	return text
@@ -94,7 +122,7 @@ func (s *Study) lightAndHeavy() string {
 		return outside
 	}
 	return strings.TrimSpace(fmt.Sprintf("That is a typical user. A light one needs %s and downloads %s a month, and a heavy one %s and %s. %s",
-		exactSize(r.Light.Bytes), size(r.Light.Downloads), exactSize(r.Heavy.Bytes), size(r.Heavy.Downloads), outside))
+		s.limit(r.Light.Bytes), size(r.Light.Downloads), s.limit(r.Heavy.Bytes), size(r.Heavy.Downloads), outside))
 }
 
 func (s *Study) rivalSentence() string {
@@ -139,7 +167,7 @@ func (s *Study) howToSet(spec policy.Spec, bytes int64) (setting, note string) {
 	case !how.Takes(bytes):
 		return "", "The browser's setting takes none of the sizes that were run. 'replay budget' finds one that it does."
 	}
-	return how.Spell(bytes), how.Note
+	return how.Spell(cmp.Or(int64(s.Answer.Entries(bytes)), bytes)), how.Note
 }
 
 // rowMarks says what is special about a size.
@@ -162,7 +190,8 @@ func (s *Study) rowMarks(bytes int64) string {
 }
 
 func (s *Study) isShipped(bytes int64) bool {
-	return bytes == s.Browser.DefaultSize && s.isOwn(s.Answer.Recommendation.Policy)
+	isDefault := bytes == s.Browser.DefaultSize || s.Answer.MeanEntry > 0 && s.Answer.Entries(bytes) == s.Browser.Retention.MaxEntries
+	return isDefault && s.isOwn(s.Answer.Recommendation.Policy)
 }
 
 // tradeOffRows has a header, and the marks last in each row. It is nil without a recommendation.
@@ -173,7 +202,7 @@ func (s *Study) tradeOffRows(brief bool) [][]string {
 	}
 	points := r.Table
 	if brief {
-		marked := []int64{s.Browser.DefaultSize}
+		marked := []int64{s.Browser.DefaultSize, a.ShippedEntries(s.Browser)}
 		if a.AboutTarget && a.Advice != nil {
 			marked = append(marked, a.Advice.At.Bytes)
 		}
@@ -181,7 +210,7 @@ func (s *Study) tradeOffRows(brief bool) [][]string {
 	}
 	rows := [][]string{{"size", "storage", "downloads", "page time", "writes", ""}}
 	for _, p := range points {
-		rows = append(rows, []string{exactSize(p.Bytes), size(p.Storage), size(p.Downloads), fmt.Sprintf("%.2f s", p.Pages.Median), size(p.Writes), s.rowMarks(p.Bytes)})
+		rows = append(rows, []string{s.limit(p.Bytes), size(p.Storage), size(p.Downloads), fmt.Sprintf("%.2f s", p.Pages.Median), size(p.Writes), s.rowMarks(p.Bytes)})
 	}
 	for i := range rows {
 		if a.Pages == 0 {
@@ -196,7 +225,12 @@ func (s *Study) tradeOffLegend() string {
 	if s.Answer.Recommendation.CodeCache > 0 {
 		return text + " Storage includes the code cache."
 	}
-	if s.Browser == httpcache.Ideal {
+	switch library := s.Browser.Library; {
+	case library != nil && library.ImagesOnly:
+		return text + " Resized copies are not modelled."
+	case library != nil:
+		return text + " Chromium's padding of opaque responses is not modelled."
+	case s.Browser == httpcache.Ideal:
 		return text + " Storage is the most held."
 	}
 	return text

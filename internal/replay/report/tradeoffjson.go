@@ -4,6 +4,7 @@ import "pocketcache/internal/replay/budget"
 
 type costJSON struct {
 	Size      int64      `json:"size"`
+	Entries   int        `json:"entries,omitempty"` // where the limit is a count
 	Storage   int64      `json:"storage"`
 	CodeCache int64      `json:"code_cache"`
 	Downloads int64      `json:"download_per_month"`
@@ -45,8 +46,8 @@ type rivalJSON struct {
 	Writes    int64  `json:"written_per_month"`
 }
 
-func costOf(p *budget.Point) costJSON {
-	return costJSON{p.Bytes, p.Storage, p.CodeCache, p.Downloads, p.Writes, pagesOf(p.Pages)}
+func (s *Study) costOf(p *budget.Point) costJSON {
+	return costJSON{p.Bytes, s.Answer.Entries(p.Bytes), p.Storage, p.CodeCache, p.Downloads, p.Writes, pagesOf(p.Pages)}
 }
 
 func (s *Study) tradeOffJSON() (*recommendationJSON, []rowJSON) {
@@ -54,7 +55,7 @@ func (s *Study) tradeOffJSON() (*recommendationJSON, []rowJSON) {
 	if r == nil {
 		return nil, table
 	}
-	out := &recommendationJSON{Policy: r.Policy.String(), costJSON: costOf(r.Point), Worth: s.Answer.Worth, Wanted: r.Wanted, Uncached: r.Uncached}
+	out := &recommendationJSON{Policy: r.Policy.String(), costJSON: s.costOf(r.Point), Worth: s.Answer.Worth, Wanted: r.Wanted, Uncached: r.Uncached}
 	out.PerVisit = s.downloadPerVisit()
 	out.Setting, _ = s.howToSet(r.Policy, r.Bytes)
 	if r.Heavy.Bytes > 0 {
@@ -65,7 +66,7 @@ func (s *Study) tradeOffJSON() (*recommendationJSON, []rowJSON) {
 		out.Rival = &rivalJSON{r.Rival.Policy.String(), r.Rival.Downloads, r.Rival.Writes}
 	}
 	for _, p := range r.Table {
-		table = append(table, rowJSON{costOf(p), p.Bytes == r.Bytes, s.isShipped(p.Bytes), s.isOutsideSetting(p.Bytes)})
+		table = append(table, rowJSON{s.costOf(p), p.Bytes == r.Bytes, s.isShipped(p.Bytes), s.isOutsideSetting(p.Bytes)})
 	}
 	return out, table
 }

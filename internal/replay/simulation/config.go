@@ -17,6 +17,8 @@ type Config struct {
 	BrowserOptions httpcache.Options
 	PolicyOptions  policy.Options
 
+	Retention httpcache.Retention // the browser's, with what the user changed
+
 	Shared      bool           // one cache for all users
 	Zone        *time.Location // where days begin; nil follows the trace
 	Network     Network

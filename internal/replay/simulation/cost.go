@@ -27,6 +27,20 @@ func (w *Workload) calendarDays(from int) int32 {
 	return max(calendar.Day(w.Row(w.Len()-1))-first+1, 1)
 }
 
+// MeanEntry returns the mean bytes of all that a cache could store.
+func (w *Workload) MeanEntry() int64 {
+	var entries, bytes int64
+	counted := make([]bool, w.Keys)
+	for i, key := range w.Key {
+		if w.Operations[i].IsLookup() && w.Operations[i] != httpcache.Unstorable && !counted[key] {
+			counted[key] = true
+			entries++
+			bytes += w.Cost[i]
+		}
+	}
+	return max(bytes/max(entries, 1), 1)
+}
+
 // Unlimited returns the run of a cache that never evicts.
 func (w *Workload) Unlimited() Outcome { return Outcome{w.unlimited, true} }
 

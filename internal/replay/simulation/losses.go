@@ -97,7 +97,7 @@ func (l *Losses) blameRow(t *trace.Trace, row int, reason httpcache.Reason, loss
 // refetched counts the unlimited cache's hits that the recorded browser fetched in full. It has had a reason that the
 // input does not show. The papers' model makes no claim about a browser, and no browser made synthetic requests.
 func (w *Workload) refetched() (count int64) {
-	if w.config.Browser == httpcache.Ideal || w.trace.Synthetic || w.trace.Tally.CacheDisabled > 0 {
+	if w.config.Browser == httpcache.Ideal || w.config.Browser.Library != nil || w.trace.Synthetic || w.trace.Tally.CacheDisabled > 0 {
 		return 0
 	}
 	for i := w.firstCounted; i < w.Len(); i++ {

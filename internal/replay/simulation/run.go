@@ -14,6 +14,7 @@ type run struct {
 	cache       *policy.Cache // dropped at the end, as is the session
 	session     *httpcache.Session
 	capacity    int64
+	limits      limits // that only a cleaning applies
 	needs       policy.Needs
 	hurriedTime []int64 // by request, for the policy alone; usually nil
 
@@ -47,18 +48,18 @@ func (w *Workload) newRun(cache *policy.Cache, needs policy.Needs, keepOutcomes 
 // serveAll cuts the workload wherever something other than a request happens, which keeps that out of the loop.
 func (r *run) serveAll(progress func(requests int)) error {
 	var warm policy.Stats
-	kills := r.kills
+	events := r.events
 	for from := 0; from < r.Len(); {
 		if err := r.ctx.Err(); err != nil {
 			return err
 		}
 		to := min(from+stride, r.Len())
-		if len(kills) > 0 && kills[0] == from {
-			r.session.Kill(from)
-			kills = kills[1:]
+		for len(events) > 0 && events[0].before == from {
+			r.undergo(events[0])
+			events = events[1:]
 		}
-		if len(kills) > 0 {
-			to = min(to, kills[0])
+		if len(events) > 0 {
+			to = min(to, events[0].before)
 		}
 		if from < r.firstCounted {
 			to = min(to, r.firstCounted)

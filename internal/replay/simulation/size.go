@@ -14,6 +14,7 @@ type Size struct {
 	Bytes     int64
 	Percent   float64
 	Unlimited bool
+	Entries   int // if not 0, replaces the limit of the Config's Retention
 }
 
 // ParseSizes reads a comma-separated list of sizes and doubling ranges, and drops repeats.

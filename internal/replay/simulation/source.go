@@ -8,6 +8,7 @@ import (
 	"sync"
 	"time"
 
+	"pocketcache/db"
 	"pocketcache/internal/replay/httpcache"
 	"pocketcache/internal/replay/trace"
 )
@@ -23,7 +24,7 @@ type Source struct {
 	// KeepRequests is how many more requests may stay in memory between passes, for parts that are costly to make again.
 	KeepRequests int
 
-	hasHeaders, hasTimings, isRecent bool
+	hasHeaders, hasTimings, isRecent, isOkHTTP bool
 }
 
 // NewSource loads as many parts as it takes to choose defaults.
@@ -67,9 +68,11 @@ func Open(ctx context.Context, input *trace.Input, shared bool) (*Source, error)
 	if err != nil {
 		return nil, err
 	}
-	s.hasHeaders = s.hasHeaders && !slices.ContainsFunc(input.Files(), func(f trace.File) bool {
-		return f.Format != trace.FormatRecording && f.Format != trace.FormatHAR && f.Format != trace.FormatNetLog
-	})
+	allAre := func(formats ...string) bool {
+		return !slices.ContainsFunc(input.Files(), func(f trace.File) bool { return !slices.Contains(formats, f.Format) })
+	}
+	s.hasHeaders = s.hasHeaders && allAre(trace.FormatRecording, trace.FormatHAR, trace.FormatNetLog, trace.FormatOkHTTP)
+	s.isOkHTTP = allAre(trace.FormatOkHTTP)
 	return s, nil
 }
 
@@ -86,15 +89,23 @@ func hasHeaders(t *trace.Trace) bool {
 			return false
 		}
 	}
-	return t.Exchange != nil
+	for i := range t.Exchange { // a log at its lowest level has none of any request
+		if x := t.ExchangeOf(i); x.HeaderBytes > 0 || x.Caching != db.NewRecord().Caching || x.Validator != 0 {
+			return true
+		}
+	}
+	return false
 }
 
-// DefaultBrowser is Chrome if the input has response headers, and otherwise Ideal.
+// DefaultBrowser is Ideal for an input without response headers, OkHTTP for its own log, and otherwise Chrome.
 func (s *Source) DefaultBrowser() *httpcache.Profile {
-	if s.hasHeaders {
-		return httpcache.Chrome
+	switch {
+	case !s.hasHeaders:
+		return httpcache.Ideal
+	case s.isOkHTTP:
+		return httpcache.OkHTTP
 	}
-	return httpcache.Ideal
+	return httpcache.Chrome
 }
 
 // DefaultNetwork is the recorded timings if the input has any, and otherwise 4G.
@@ -132,12 +143,13 @@ func checkNeeds(config *Config, t *trace.Trace) error {
 	if t.Len() == 0 {
 		return nil
 	}
-	if config.Browser != httpcache.Ideal && !hasHeaders(t) {
+	needsDates := config.BrowserOptions.FreshFor > 0 && t.Exchange == nil
+	if (!config.Browser.IgnoresHeaders() || needsDates) && !hasHeaders(t) {
 		return fmt.Errorf("the %s profile needs response headers, which this input lacks in whole or in part: "+
-			"recordings, HAR files and NetLogs have them; for other traces use --browser ideal", config.Browser.Name)
+			"recordings, HAR files, NetLogs and OkHttp's log from level HEADERS have them; for other traces use --browser ideal, or an image loader such as glide", config.Browser.Name)
 	}
-	if t.Timeless && (config.KilledAfter > 0 || config.Warmup.Span > 0) {
-		return errors.New("--killed-after, and a --warmup given as a time, need the times of requests, which this input lacks")
+	if t.Timeless && (config.KilledAfter > 0 || config.Warmup.Span > 0 || config.Retention.ExpireAfter > 0) {
+		return errors.New("--killed-after, entries that expire, and a --warmup given as a time, need the times of requests, which this input lacks")
 	}
 	return nil
 }

@@ -1,6 +1,7 @@
 package simulation
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"runtime"
@@ -26,8 +27,8 @@ type Workload struct {
 	trace    *trace.Trace
 	progress func(requests int)
 
-	firstCounted int     // the warm-up ends here
-	kills        []int   // the requests before which the cache is emptied
+	firstCounted int // the warm-up ends here
+	events       []event
 	waits        []wait  // by request; nil unless the network is the recorded one
 	asked        Savings // the counted requests, their bytes and their waiting
 	usersApart   bool    // keep a shared cache's savings by user
@@ -49,7 +50,7 @@ func newWorkload(ctx context.Context, config *Config, t *trace.Trace, rows []int
 		usersApart:   (config.EachPerson != nil || config.ByPerson) && config.Shared && t.User != nil,
 		neverEvicted: map[string]*run{},
 	}
-	w.firstCounted, w.kills, w.pages = w.warmupEnd(), w.findKills(), sync.OnceValue(w.cutPages)
+	w.firstCounted, w.events, w.pages = w.warmupEnd(), w.findEvents(), sync.OnceValue(w.cutPages)
 	if config.Network.Recorded && t.Timing != nil {
 		w.waits = config.Network.recordedWaits(t, w.Plan)
 	}
@@ -61,16 +62,6 @@ func newWorkload(ctx context.Context, config *Config, t *trace.Trace, rows []int
 	w.unlimitedCause = make([]httpcache.Reason, w.Len())
 	w.unlimited = w.newRun(policy.Unlimited(), 0, t.Exchange != nil)
 	return w, w.unlimited.serveAll(func(int) {})
-}
-
-func (w *Workload) findKills() (kills []int) {
-	idle := w.config.KilledAfter.Microseconds()
-	for i := 1; i < w.Len() && idle > 0; i++ {
-		if w.Time[i]-w.Time[i-1] >= idle {
-			kills = append(kills, i)
-		}
-	}
-	return kills
 }
 
 // counted returns how many of the first n requests reach the HTTP cache or the network.
@@ -111,11 +102,16 @@ func (w *Workload) Run(spec policy.Spec, size Size) (Outcome, error) {
 }
 
 func (w *Workload) runOrReuse(spec policy.Spec, size Size, keepOutcomes bool) (Outcome, error) {
-	if size.Unlimited {
+	entries := cmp.Or(size.Entries, w.config.Retention.MaxEntries)
+	if size.Unlimited && entries == 0 {
 		w.progress(w.Len())
 		return Outcome{w.unlimited, true}, nil
 	}
 	capacity := size.Capacity(w.DistinctBytes)
+	if size.Unlimited { // the run is not reused, as its limit is not in bytes
+		r, err := w.runPolicy(spec, limits{bytesize.Max, entries}, keepOutcomes, false)
+		return Outcome{run: r}, err
+	}
 	w.mu.Lock()
 	smaller := w.neverEvicted[spec.String()]
 	w.mu.Unlock()
@@ -126,7 +122,7 @@ func (w *Workload) runOrReuse(spec policy.Spec, size Size, keepOutcomes bool) (O
 		return Outcome{&same, true}, nil
 	}
 
-	r, err := w.runPolicy(spec, capacity, keepOutcomes, false)
+	r, err := w.runPolicy(spec, limits{capacity, entries}, keepOutcomes, false)
 	if err != nil {
 		return Outcome{}, err
 	}
@@ -141,7 +137,7 @@ func (w *Workload) runOrReuse(spec policy.Spec, size Size, keepOutcomes bool) (O
 
 // RunSqueezed runs a policy as if the cache were a quarter smaller than the given bytes, or the responses a quarter heavier, whichever is worse.
 func (w *Workload) RunSqueezed(spec policy.Spec, bytes int64) (Outcome, error) {
-	r, err := w.runPolicy(spec, bytes-bytes/4, false, true)
+	r, err := w.runPolicy(spec, limits{bytes - bytes/4, w.config.Retention.MaxEntries}, false, true)
 	return Outcome{run: r}, err
 }
 
@@ -155,15 +151,16 @@ func (w *Workload) hurriedTimes() []int64 {
 }
 
 // runPolicy turns a policy's panic into an error, since it may be anyone's.
-func (w *Workload) runPolicy(spec policy.Spec, capacity int64, keepOutcomes, squeezed bool) (r *run, err error) {
+func (w *Workload) runPolicy(spec policy.Spec, most limits, keepOutcomes, squeezed bool) (r *run, err error) {
 	defer func() {
 		if fault := recover(); fault != nil {
-			err = fmt.Errorf("policy %q failed at %s: %v%s", spec, bytesize.Format(capacity), fault, panicPlace())
+			err = fmt.Errorf("policy %q failed at %s: %v%s", spec, bytesize.Format(most.bytes), fault, panicPlace())
 		}
 	}()
 	w.gather(spec.Needs())
-	r = w.newRun(spec.New(capacity, w.config.PolicyOptions), spec.Needs(), keepOutcomes)
-	r.capacity = capacity
+	cache, atCleanings := w.newCache(spec, most)
+	r = w.newRun(cache, spec.Needs(), keepOutcomes)
+	r.capacity, r.limits = most.bytes, atCleanings
 	r.session.Heavier = squeezed
 	if squeezed && w.config.Hurries {
 		r.hurriedTime = w.hurriedTimes()

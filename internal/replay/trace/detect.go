@@ -90,6 +90,8 @@ func detectText(head []byte, fileName, forced string, opts Options) (textFormat,
 		return textFormat{name: FormatNetLog}, nil
 	case forced == FormatHAR, forced == "" && har.Is(head):
 		return textFormat{name: FormatHAR}, nil
+	case forced == FormatOkHTTP, forced == "" && har.IsLogcat(head):
+		return textFormat{name: FormatOkHTTP}, nil
 	}
 	format, err := detectLines(head, fileName, forced, opts)
 	if err != nil && har.IsJSON(head) {

@@ -10,7 +10,7 @@ import (
 	"pocketcache/internal/replay/trace/textlog"
 )
 
-// readEntries reads a HAR file or a NetLog. A place in it is the number of an entry.
+// readEntries reads a HAR file, a NetLog or OkHttp's log. A place in it is the number of an entry.
 func (l *loader) readEntries(ctx context.Context, r io.Reader, read func(io.Reader, func(*har.Request) error) (warnings []string, err error)) error {
 	var health health
 	warnings, err := read(watched{ctx, r, nil}, func(e *har.Request) error {

@@ -94,6 +94,8 @@ func (l *loader) readContent(ctx context.Context, c *content, depth int) error {
 		return l.readEntries(ctx, c, l.har.Read)
 	case FormatNetLog:
 		return l.readEntries(ctx, c, l.har.ReadNetLog)
+	case FormatOkHTTP:
+		return l.readEntries(ctx, c, l.har.ReadOkHTTP)
 	case FormatOracle:
 		return l.readOracle(ctx, c, c.length)
 	}

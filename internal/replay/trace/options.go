@@ -21,6 +21,7 @@ const (
 	FormatSquid      = "squid"
 	FormatCSV        = "csv" // or TSV
 	FormatNetLog     = "netlog"
+	FormatOkHTTP     = "okhttp" // HttpLoggingInterceptor's lines in logcat
 	FormatW3C        = "w3c"
 	FormatZeek       = "zeek"
 	FormatJSONLines  = "jsonl"
@@ -30,14 +31,14 @@ const (
 
 // Formats lists the formats that can be read.
 var Formats = []string{
-	FormatRecording, FormatHAR, FormatNetLog, FormatBU, FormatCLF, FormatSquid, FormatW3C, FormatZeek, FormatJSONLines, FormatCSV, FormatTimeIDSize, FormatOracle,
+	FormatRecording, FormatHAR, FormatNetLog, FormatOkHTTP, FormatBU, FormatCLF, FormatSquid, FormatW3C, FormatZeek, FormatJSONLines, FormatCSV, FormatTimeIDSize, FormatOracle,
 }
 
 var formatAliases = map[string]string{
 	"": "", "auto": "",
 	"export": FormatRecording, "db": FormatRecording, "sqlite": FormatRecording,
 	"common": FormatCLF, "combined": FormatCLF, "tsv": FormatCSV, "oracle": FormatOracle,
-	"iis": FormatW3C, "cloudfront": FormatW3C, "json": FormatJSONLines, "ndjson": FormatJSONLines, "lrb": FormatTimeIDSize,
+	"logcat": FormatOkHTTP, "iis": FormatW3C, "cloudfront": FormatW3C, "json": FormatJSONLines, "ndjson": FormatJSONLines, "lrb": FormatTimeIDSize,
 }
 
 // ParseFormat returns the format that a name stands for, in any letter case. It is "" for "" and "auto".

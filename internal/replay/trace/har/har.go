@@ -1,4 +1,4 @@
-// Package har reads HTTP Archives as a stream, and evens out how tools fill them in. It reads Chrome's NetLog as the entries that it amounts to.
+// Package har reads HTTP Archives as a stream, and evens out how tools fill them in. It reads Chrome's NetLog and OkHttp's log as the entries that they amount to.
 package har
 
 import (

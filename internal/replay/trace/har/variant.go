@@ -22,7 +22,7 @@ type variant struct {
 // Tools and people take these out of a file before they pass it on, or write something in their place.
 var (
 	credentialName = regexp.MustCompile(`cookie|auth|token|key|session`)
-	redactedValue  = regexp.MustCompile(`(?i)redact|stripped|removed|hidden|masked|censored|obfuscated|saniti[sz]ed|\*\*\*|xxx`)
+	redactedValue  = regexp.MustCompile(`(?i)redact|stripped|removed|hidden|masked|censored|obfuscated|saniti[sz]ed|\*\*\*|xxx|██`)
 )
 
 // variant lets the content stand in for a header that the file may hide, and notes where that made a difference.
