@@ -17,6 +17,7 @@ import (
 	"pocketcache/internal/record/chromium"
 	"pocketcache/internal/record/home"
 	"pocketcache/internal/record/reach"
+	"pocketcache/internal/record/studyfile"
 	"pocketcache/internal/record/tour"
 )
 
@@ -36,13 +37,15 @@ type Options struct {
 	// StudyTab keeps a page in the browser on which the volunteer sees and steers the recorder. It is left
 	// out of a headless browser, a tour, and any attached browser but the everyday one.
 	StudyTab bool
+	// Study is the path of a study file, which says who asks and until when. In a study that asks for summaries, replay lies beside it.
+	Study string
 
 	Open        string        // a URL to start at
 	Tour        string        // a file of URLs to visit; its end ends the recording
 	PageTimeout time.Duration // how long a tour waits for a page; by default 30 seconds
 	Duration    time.Duration // 0 for no limit
 
-	// Consent is asked once for each home, before anything is recorded. Without it, the study's
+	// Consent is asked once for each home and study, before anything is recorded. Without it, the study's
 	// tab asks, or else consent must have been given already.
 	Consent func() error
 	// Notify and Progress are called one at a time, and a slow call holds nothing up.
@@ -92,6 +95,7 @@ func Record(ctx context.Context, options Options) (status Status, err error) {
 type plan struct {
 	Options
 	home      home.Home
+	terms     studyfile.Study
 	claim     *home.Claim // nil for a throw-away home
 	key       anon.Key
 	traits    db.Traits
@@ -110,6 +114,9 @@ func newPlan(options Options) (p *plan, err error) {
 		return nil, err
 	}
 	if p.Recording, err = filepath.Abs(cmp.Or(p.Recording, p.home.Recording())); err != nil {
+		return nil, err
+	}
+	if p.terms, err = studyfile.Load(p.Study); err != nil {
 		return nil, err
 	}
 	if p.Tour != "" {
@@ -156,8 +163,10 @@ func (o *Options) check() error {
 
 func (p *plan) askConsent() error {
 	settings, err := p.home.Settings()
-	switch {
-	case err != nil || settings.Consented, p.Consent == nil && p.StudyTab:
+	switch isOver := p.isOver(time.Now()); {
+	case isOver && !p.StudyTab:
+		return fmt.Errorf("the study ended on %s, so nothing more is recorded", p.terms.LastDay())
+	case err != nil || p.hasConsent(settings), p.StudyTab && (p.Consent == nil || isOver):
 		return err
 	case p.Consent == nil:
 		return errors.New("nobody has agreed to recording in this home")
@@ -168,9 +177,18 @@ func (p *plan) askConsent() error {
 	case err != nil:
 		return err
 	}
-	_, err = p.home.Save(func(s *home.Settings) { s.Consented = true })
+	_, err = p.home.Save(p.noteConsent)
 	return err
 }
+
+func (p *plan) hasConsent(s home.Settings) bool {
+	return s.Consented && (p.Study == "" || s.Study == p.terms.Digest())
+}
+
+func (p *plan) noteConsent(s *home.Settings) { s.Consented, s.Study = true, p.terms.Digest() }
+
+// isOver reports whether the study has ended by a time.
+func (p *plan) isOver(at time.Time) bool { return p.Study != "" && p.terms.IsOver(at.In(localZone())) }
 
 func (p *plan) record(ctx context.Context) (Status, error) {
 	out := newReporter(p.Notify, p.Progress)

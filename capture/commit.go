@@ -47,6 +47,7 @@ func (s *store) collect() {
 			_, offset := time.UnixMicro(s.batch[i].Start).In(zone).Zone()
 			s.batch[i].UTCOffset = int32(offset)
 		}
+		s.batch = slices.DeleteFunc(s.batch, func(r db.Record) bool { return s.terms.IsOver(time.UnixMicro(r.Start).In(zone)) })
 	}
 	for _, erasure := range s.erasures {
 		selection := erasure.Selection()

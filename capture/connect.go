@@ -96,13 +96,14 @@ func (r *recorder) attach(ctx context.Context) (err error) {
 	defer r.other.Close()
 	r.other.Tell = r.out.notify
 	if r.study != nil {
-		r.other.AskAgain = r.study.Summoned
+		r.other.AskAgain = func() bool { return r.study.askAgain.Swap(false) }
 	}
 	c := r.approved
 	r.approved = nil
 	if c == nil {
 		c = new(connection)
-		if c.Client, c.version, err = r.other.Connect(ctx, c); err != nil {
+		r.study.whileAway(ctx, func() { c.Client, c.version, err = r.other.Connect(ctx, c) })
+		if err != nil && (r.study == nil || ctx.Err() == nil) { // the tab may end the wait
 			return err
 		}
 	}
@@ -121,7 +122,7 @@ func (r *recorder) attach(ctx context.Context) (err error) {
 		r.out.notify("The connection to the browser dropped. Trying again until it is back.")
 		r.store.away.Store(true)
 		c = new(connection)
-		c.Client, c.version = r.other.Reconnect(ctx, c)
+		r.study.whileAway(ctx, func() { c.Client, c.version = r.other.Reconnect(ctx, c) })
 		r.store.away.Store(c.Client == nil)
 	}
 	return nil
@@ -146,10 +147,10 @@ func (r *recorder) serve(ctx context.Context, c *connection) error {
 	return r.follow(ctx, c)
 }
 
-// begin also makes the recording end with the duration, or with the home.
+// begin also makes the recording end with the duration, the home or the study.
 func (r *recorder) begin(ctx context.Context, c *connection) {
 	r.store.begin(c.version.Product)
-	context.AfterFunc(r.store.homeGone, r.end)
+	context.AfterFunc(r.store.halted, r.end)
 	if r.Duration > 0 {
 		time.AfterFunc(r.Duration, r.end)
 	}

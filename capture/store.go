@@ -24,11 +24,12 @@ const (
 type store struct {
 	queue
 	*plan
-	out          *reporter
-	stop, done   chan struct{}   // nil until begin
-	homeGone     context.Context // ends if the home is moved or deleted
-	markHomeGone context.CancelFunc
+	out        *reporter
+	stop, done chan struct{}   // nil until begin
+	halted     context.Context // ends if the home is moved or deleted, or a study with no tab is over
+	halt       context.CancelFunc
 
+	ticks atomic.Bool            // they have begun
 	away  atomic.Bool            // there is no browser to record just now
 	shown atomic.Pointer[Status] // as of the last tick
 
@@ -57,12 +58,13 @@ func openStore(p *plan, out *reporter) (*store, error) {
 		queue: queue{filling: make(chan struct{}, 1)}, plan: p, out: out,
 		sites: map[anon.Domain]struct{}{}, status: Status{Recording: p.Recording},
 	}
-	s.homeGone, s.markHomeGone = context.WithCancel(context.Background())
+	s.halted, s.halt = context.WithCancel(context.Background())
 	settings, err := p.home.Settings()
 	if err != nil {
 		return nil, err
 	}
 	settings.Forgetting = nil // it is about an earlier recorder's requests
+	settings.Paused = settings.Paused || p.isOver(time.Now())
 	s.follow(settings)
 	if err := s.open(p.Recording); err != nil {
 		return nil, err
@@ -86,6 +88,7 @@ func (s *store) newObserver() *observe.Observer {
 // begin starts the ticks, once there is a browser to record.
 func (s *store) begin(browser string) {
 	s.browser, s.stop, s.done = browser, make(chan struct{}), make(chan struct{})
+	s.ticks.Store(true)
 	go func() {
 		defer close(s.done)
 		ticker := time.NewTicker(commitInterval)
@@ -105,12 +108,16 @@ func (s *store) begin(browser string) {
 func (s *store) tick(now time.Time) {
 	s.passTime(now.Round(0)) // by the wall clock, which unlike the monotonic one runs on in sleep
 	if s.claim.Lost() {
-		s.markHomeGone() // no command can reach us now, so nothing more may be recorded
+		s.halt() // no command can reach us now, so nothing more may be recorded
 		return
 	}
-	if settings, err := s.home.Settings(); err == nil && settings.Revision != 0 &&
-		(settings.Revision != s.revision || settings.Paused != s.status.Paused) {
+	settings, err := s.home.Settings()
+	settings.Paused = settings.Paused || s.isOver(now)
+	if err == nil && settings.Revision != 0 && (settings.Revision != s.revision || settings.Paused != s.status.Paused) {
 		s.follow(settings) // the old rules stand if the file is unreadable or gone
+	}
+	if s.isOver(now) && !s.StudyTab {
+		s.halt()
 	}
 	if s.away.Load() {
 		s.endRun()
@@ -141,9 +148,12 @@ func (s *store) follow(settings home.Settings) {
 	if settings.Paused != s.status.Paused {
 		s.endRun()
 		s.status.Paused = settings.Paused
-		if settings.Paused {
+		switch {
+		case s.isOver(time.Now()):
+			s.out.notify("The study is over, and nothing more is recorded.")
+		case settings.Paused:
 			s.out.notify("Paused: nothing is recorded until " + settings.EndOfPause() + ".")
-		} else {
+		default:
 			s.out.notify("Resumed.")
 		}
 	}
@@ -164,7 +174,7 @@ func (s *store) latest() Status { return *s.shown.Load() }
 
 func (s *store) publish() {
 	s.shown.Store(new(s.status))
-	live := home.Live{Recording: s.status.Recording, Revision: s.revision, Trouble: s.status.Trouble}
+	live := home.Live{Recording: s.status.Recording, Revision: s.revision, Trouble: s.status.Trouble, NoTab: !s.StudyTab}
 	if live != s.published && s.home.Publish(live) == nil { // else the next tick tries again
 		s.published = live
 	}

@@ -7,6 +7,9 @@ import (
 	"sync/atomic"
 	"time"
 
+	"pocketcache/internal/record/chromium"
+	"pocketcache/internal/record/desktop"
+	"pocketcache/internal/record/display"
 	"pocketcache/internal/record/home"
 	"pocketcache/internal/record/observe"
 	"pocketcache/internal/record/reach"
@@ -22,8 +25,10 @@ const restoreTime = 3 * time.Second
 // A study stands behind the volunteer's tab. It steers the recorder through the home, as the commands do.
 type study struct {
 	*recorder
-	address string
-	summons atomic.Int64 // the settings' when the tab was last shown
+	address  string
+	summons  atomic.Int64 // the settings' when the tab was last shown
+	askAgain atomic.Bool  // the everyday browser, although it has declined
+	isAway   atomic.Bool  // the everyday browser, so that the tab is in a window that is not recorded
 	// choices signals that the volunteer has said whether, and which browser, to record.
 	choices    chan struct{}
 	progress   atomic.Pointer[string] // of asking the everyday browser
@@ -31,9 +36,11 @@ type study struct {
 	started    atomic.Pointer[store] // nil until recording has begun
 
 	// Only the tab's goroutine uses the rest, until it has ended.
-	days           daysSoFar
-	message, saved string
-	finished       bool
+	days    daysSoFar
+	message string
+	typed   []string // the sites that were kept out by name
+	finish  *finish  // nil unless Finish was pressed last
+	results []string // the saved files; nil until they have been looked for
 }
 
 func newStudy(r *recorder) (s *study, err error) {
@@ -75,7 +82,7 @@ func (s *study) keepTab(ctx context.Context, c *connection) (stop func(), err er
 func (s *study) start() (settings home.Settings, err error) {
 	settings, err = s.home.Settings()
 	isElsewhere := settings.Everyday && s.mayChoose()
-	if err == nil && settings.Consented && !isElsewhere && s.store == nil {
+	if err == nil && s.hasConsent(settings) && !isElsewhere && s.store == nil {
 		err = s.openStore()
 		s.started.Store(s.store)
 	}
@@ -96,7 +103,7 @@ func (s *study) awaitChoice(ctx context.Context, c *connection) (chosen bool, er
 		c.isNew = false // nothing from before the answer is recorded
 		waiting, stop := context.WithCancel(ctx)
 		var asking sync.WaitGroup
-		if settings.Consented {
+		if s.hasConsent(settings) && !s.isOver(time.Now()) {
 			asking.Go(func() {
 				s.askEveryday(waiting)
 				stop()
@@ -125,10 +132,61 @@ func (s *study) askEveryday(ctx context.Context) {
 
 // choose records the volunteer's consent, and their choice of browser.
 func (s *study) choose(everyday bool) error {
-	_, err := s.home.Save(func(settings *home.Settings) { settings.Consented, settings.Everyday = true, everyday })
+	_, err := s.home.Save(func(settings *home.Settings) {
+		s.noteConsent(settings)
+		settings.Everyday = everyday
+	})
+	s.askAgain.Store(everyday)
 	select {
 	case s.choices <- struct{}{}:
 	default:
 	}
+	return err
+}
+
+// whileAway runs a wait for the everyday browser. Meanwhile Take part opens the tab in a window of our own, which is not recorded.
+func (s *study) whileAway(ctx context.Context, wait func()) {
+	if s == nil {
+		wait()
+		return
+	}
+	ctx, stop := context.WithCancel(ctx)
+	var showing sync.WaitGroup
+	showing.Go(func() {
+		for chromium.Wait(ctx, tickInterval) == nil {
+			if !s.Summoned() {
+				continue
+			}
+			s.askAgain.Store(true)
+			if err := s.showInOwnWindow(ctx); err != nil && ctx.Err() == nil {
+				go desktop.Alert("pocketcache can't show its page: " + display.WithoutCommands(err.Error()) + ".")
+			}
+		}
+	})
+	s.isAway.Store(true)
+	wait()
+	stop()
+	showing.Wait()
+	s.isAway.Store(false)
+}
+
+func (s *study) showInOwnWindow(ctx context.Context) error {
+	path, err := chromium.Find(s.BrowserPath)
+	if err != nil {
+		return err
+	}
+	browser, err := chromium.Launch(ctx, chromium.Options{Path: path, Profile: s.home.Profile(), Flags: []string{s.address}}, nil)
+	if err != nil {
+		return err
+	}
+	stop, err := s.keepTab(ctx, &connection{Client: browser.Client, version: browser.Version})
+	if err == nil {
+		select {
+		case <-ctx.Done():
+		case <-browser.Done():
+		}
+		stop()
+	}
+	_ = browser.Quit() // it held nothing of the recording
 	return err
 }

@@ -2,13 +2,10 @@ package capture
 
 import (
 	"context"
-	"errors"
 	"fmt"
-	"os"
-	"path/filepath"
+	"slices"
 	"time"
 
-	"pocketcache/db"
 	"pocketcache/internal/record/anon"
 	"pocketcache/internal/record/display"
 	"pocketcache/internal/record/home"
@@ -19,92 +16,93 @@ import (
 func (s *study) Act(ctx context.Context, action studytab.Action) {
 	message, err := s.act(ctx, action)
 	if err != nil {
-		message = "That did not work: " + err.Error() + "."
+		message = "That did not work: " + display.WithoutCommands(err.Error()) + "."
 	}
-	s.message, s.days = message, daysSoFar{}
+	s.message, s.days, s.results = message, daysSoFar{}, nil
 }
 
 func (s *study) act(ctx context.Context, action studytab.Action) (message string, err error) {
-	store := s.started.Load()
-	pause := func(paused bool, until time.Time) error {
-		return s.home.Change(ctx, func(settings *home.Settings) { settings.Paused, settings.ResumeAt = paused, until })
-	}
 	switch action.Name {
 	case "agree", "own", "everyday":
 		return "", s.choose(action.Name == "everyday")
 	case "decline":
 		s.deleteAll = s.isFirstUse
 		s.end()
-	}
-	if store == nil {
-		return "", nil
-	}
-	switch action.Name {
 	case "pause-hour":
-		return "", pause(true, time.Now().Add(time.Hour))
+		return "", s.pause(ctx, true, time.Now().Add(time.Hour))
 	case "pause":
-		return "", pause(true, time.Time{})
+		return "", s.pause(ctx, true, time.Time{})
 	case "resume":
-		s.finished = false
-		return "", pause(false, time.Time{})
+		s.finish = nil
+		return "", s.pause(ctx, false, time.Time{})
 	case "forget":
-		return s.forget(ctx, store, home.Erasure{From: time.Now().Add(-time.Hour)})
-	case "exclude", "include", "forget-site":
-		return s.actOnSite(ctx, store, action)
+		return s.forget(ctx, home.Erasure{From: time.Now().Add(-time.Hour)})
+	case "exclude", "exclude-typed", "include", "forget-site":
+		return s.actOnSite(ctx, action)
 	case "finish":
-		if err := pause(true, time.Time{}); err != nil {
+		s.finish = s.save(ctx, action.Text)
+	case "remove-earlier":
+		return "The earlier files are removed.", remove(s.earlierResults())
+	case "leave-and-remove":
+		if err := remove(s.savedResults()); err != nil {
 			return "", err
 		}
-		s.finished = true
-		s.saved, err = save(store.latest().Recording)
-		return "", err
-	case "quit", "delete":
-		s.deleteAll = action.Name == "delete"
+		fallthrough
+	case "leave", "quit":
+		s.deleteAll = action.Name != "quit"
 		s.end()
 	}
 	return "", nil
 }
 
-func (s *study) actOnSite(ctx context.Context, store *store, action studytab.Action) (message string, err error) {
-	site, err := anon.New(store.key).ParseSite(action.Site)
+// recording returns the path that is written to, or would be.
+func (s *study) recording() string {
+	if store := s.started.Load(); store != nil {
+		return store.latest().Recording
+	}
+	return s.Recording
+}
+
+// change waits for the recorder to obey, if it has begun.
+func (s *study) change(ctx context.Context, edit func(*home.Settings)) (err error) {
+	if store := s.started.Load(); store != nil && store.ticks.Load() {
+		return s.home.Change(ctx, edit)
+	}
+	_, err = s.home.Save(edit)
+	return err
+}
+
+func (s *study) pause(ctx context.Context, paused bool, until time.Time) error {
+	return s.change(ctx, func(settings *home.Settings) { settings.Paused, settings.ResumeAt = paused, until })
+}
+
+func (s *study) actOnSite(ctx context.Context, action studytab.Action) (message string, err error) {
+	key, err := s.home.KeyFor(s.recording())
 	if err != nil {
 		return "", err
+	}
+	site, err := anon.New(key).ParseSite(action.Text)
+	if err != nil {
+		return "", fmt.Errorf("this is %w", err)
 	}
 	if action.Name == "forget-site" {
-		return s.forget(ctx, store, home.Erasure{Site: site})
+		return s.forget(ctx, home.Erasure{Site: site})
 	}
-	return "", s.home.Change(ctx, func(settings *home.Settings) { settings.Exclude([]anon.Domain{site}, action.Name == "exclude") })
+	if action.Name == "exclude-typed" && !slices.Contains(s.typed, action.Text) {
+		s.typed = append(s.typed, action.Text)
+	}
+	return "", s.change(ctx, func(settings *home.Settings) { settings.Exclude([]anon.Domain{site}, action.Name != "include") })
 }
 
-func (s *study) forget(ctx context.Context, store *store, erasure home.Erasure) (message string, err error) {
-	count, err := s.home.Forget(ctx, store.latest().Recording, erasure)
-	return fmt.Sprintf("Erased %s.", display.Count(count, "request")), err
-}
-
-// save exports to where a volunteer looks for files, and says so.
-func save(recording string) (sentence string, err error) {
-	folder, err := os.UserHomeDir()
-	if err != nil {
-		return "", err
+func (s *study) forget(ctx context.Context, erasure home.Erasure) (message string, err error) {
+	var count int64
+	if exists(s.recording()) {
+		count, err = s.home.Forget(ctx, s.recording(), erasure)
 	}
-	if downloads, err := os.Stat(filepath.Join(folder, "Downloads")); err == nil && downloads.IsDir() {
-		folder = filepath.Join(folder, "Downloads")
+	message = fmt.Sprintf("Erased %s.", display.Count(count, "request"))
+	if count > 0 && len(s.savedResults()) > 0 {
+		s.finish = nil
+		message += " A file that you saved earlier is not changed by that: finish again, to save one that replaces it."
 	}
-	path := filepath.Join(folder, "pocketcache-export.db")
-	for n := 2; exists(path); n++ {
-		path = filepath.Join(folder, fmt.Sprintf("pocketcache-export-%d.db", n))
-	}
-	count, err := db.Export(recording, path, db.ExportOptions{})
-	switch {
-	case errors.Is(err, db.ErrNothingToExport):
-		return "Nothing was recorded, so there is no file to send.", nil
-	case err != nil:
-		return "No file was saved.", err
-	}
-	return fmt.Sprintf("The file to send is %s. It holds %s. Send that file and nothing else.", path, display.Count(count, "request")), nil
-}
-
-func exists(path string) bool {
-	_, err := os.Lstat(path)
-	return err == nil
+	return message, err
 }

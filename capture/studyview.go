@@ -1,8 +1,10 @@
 package capture
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"pocketcache/internal/record/anon"
@@ -23,58 +25,98 @@ const chartDays = 14
 
 // View is what the tab shows.
 func (s *study) View(sites []string, visible bool) studytab.View {
-	view := studytab.View{Message: s.message}
+	view := studytab.View{Message: s.message, About: s.terms.About(), MayChoose: s.mayChoose()}
 	settings, err := s.home.Settings()
-	store := s.started.Load()
-	switch {
-	case err != nil:
-		view.Message = err.Error()
-	case store != nil:
-	case !settings.Consented:
-		view.Stage, view.Detail, view.Consent = studytab.Consent, "Nothing is recorded until you agree.", display.Consent
-		view.MayChoose = s.mayChoose()
-		return view
-	case settings.Everyday && s.mayChoose():
-		view.Stage, view.Detail = studytab.Waiting, "Nothing is recorded until your everyday browser allows it."
-		if progress := s.progress.Load(); progress != nil {
-			view.Detail = *progress
-		}
+	if err != nil {
+		view.Message = display.WithoutCommands(err.Error())
+	} else if !s.hasConsent(settings) && s.started.Load() == nil {
+		s.askConsentOn(&view)
 		return view
 	}
-	var status Status
-	if store != nil {
+	status := Status{Recording: s.Recording, Paused: settings.Paused}
+	if store := s.started.Load(); store != nil {
 		status = store.latest()
-		view.Sites, view.Excluded = listSites(store.key, sites, settings)
-		s.readDays(&view, status, visible)
 	}
-	switch {
-	case s.finished && settings.Paused:
-		view.Stage, view.Detail, view.Saved = studytab.Finished, "Nothing more is recorded. Thank you!", s.saved
-		view.Deletes = "This deletes the recording, its key and your choices. The saved file stays."
-		if s.other == nil {
-			view.Deletes += " This browser closes, and its history, passwords and cookies are deleted too."
-		}
-	case status.Trouble != "":
-		view.Stage, view.Detail = studytab.Failing, fmt.Sprintf("Some hours of browsing can wait in memory until this is mended: %s.", status.Trouble)
-	case status.Paused:
-		view.Stage, view.Detail = studytab.Paused, "Nothing is recorded until you resume."
-		if !settings.ResumeAt.IsZero() {
-			view.Detail = "Nothing is recorded until " + settings.ResumeAt.Local().Format("15:04") + "."
-		}
-	default:
-		view.Stage, view.Detail = studytab.Recording, "Browse as you always do, in other tabs. Private windows are not recorded."
+	view.Stage, view.Detail = s.stage(settings, status)
+	view.IsOver = s.isOver(time.Now())
+	s.readDays(&view, status, visible)
+	s.describeResults(&view)
+	if key, err := s.home.Key(); err == nil {
+		view.Sites, view.Excluded = listSites(key, slices.Concat(sites, s.typed), settings)
+		view.ID = "Your id is " + key.Volunteer() + ". To withdraw a file that you have sent, quote that id to " + cmp.Or(s.terms.Contact, "whoever you sent it to.")
 	}
 	return view
 }
 
+func (s *study) askConsentOn(view *studytab.View) {
+	if s.isOver(time.Now()) {
+		view.Stage, view.Detail = studytab.Closed, "It is too late to take part, and nothing is recorded."
+		return
+	}
+	view.Stage, view.Detail, view.Consent = studytab.Consent, "Nothing is recorded until you agree.", s.terms.Terms()
+	if exists(s.Recording) {
+		view.Consent = append(view.Consent, "This computer already has a recording, which becomes part of the file that you would send.")
+	}
+}
+
+func (s *study) stage(settings home.Settings, status Status) (stage studytab.Stage, detail string) {
+	isWaiting := s.isAway.Load() || s.started.Load() == nil && settings.Everyday
+	switch f := s.finish; {
+	case f != nil && f.err != nil:
+		return studytab.Unsaved, "No file was saved: " + display.WithoutCommands(f.err.Error()) + "."
+	case f != nil && settings.Paused:
+		return studytab.Finished, "Nothing more is recorded. Thank you!"
+	case status.Trouble != "":
+		return studytab.Failing, fmt.Sprintf("Some hours of browsing can wait in memory until this is mended: %s.", display.WithoutCommands(status.Trouble))
+	case s.isOver(time.Now()):
+		return studytab.Over, "Nothing more is recorded. Please save your file, and send it."
+	case status.Paused && settings.ResumeAt.IsZero():
+		return studytab.Paused, "Nothing is recorded until you resume."
+	case status.Paused:
+		return studytab.Paused, "Nothing is recorded until " + settings.ResumeAt.Local().Format("15:04") + "."
+	case isWaiting && s.progress.Load() != nil && !s.isAway.Load():
+		return studytab.Waiting, display.WithoutCommands(*s.progress.Load())
+	case isWaiting:
+		return studytab.Waiting, "Nothing is recorded until your everyday browser is open and allows it. This window is not recorded."
+	}
+	return studytab.Recording, "Browse as you always do, in other tabs. Private windows are not recorded."
+}
+
+func (s *study) describeResults(view *studytab.View) {
+	view.Earlier, view.Leaving = s.earlierResults(), "This stops recording and writes no file. It deletes the recording, its key and your choices."
+	if s.other == nil || s.isAway.Load() {
+		view.Leaving += " This browser closes, and its history, passwords and cookies are deleted too."
+	}
+	if saved := s.savedResults(); len(saved) > 0 {
+		view.HasSaved, view.Leaving = true, view.Leaving+" You can keep or remove what you have saved: "+strings.Join(saved, ", ")+"."
+	} else {
+		view.Leaving += " There is no saved file, so nothing will be left to send."
+	}
+	switch f := s.finish; {
+	case f == nil:
+	case f.err != nil:
+		usual := home.UsualFolders()
+		view.Folders = usual[min(1, len(usual)):] // the first is where Try again saves
+	case f.path == "":
+		view.Saved = "Nothing was recorded, so there is no file to send."
+	default:
+		view.Saved, view.Content = fmt.Sprintf("The file to send is %s. %s", f.path, f.holds), f.content
+		view.SendTo = "Send that file and nothing else. Nothing is sent by itself."
+		if s.terms.SendTo != "" {
+			view.SendTo += " Send it to: " + s.terms.SendTo
+		}
+	}
+}
+
 func listSites(key anon.Key, names []string, settings home.Settings) (sites []studytab.Site, about string) {
-	hasher := anon.New(key)
+	hasher, listed := anon.New(key), map[anon.Domain]bool{}
 	for _, name := range names {
-		if code, err := hasher.ParseSite(name); err == nil {
+		if code, err := hasher.ParseSite(name); err == nil && !listed[code] {
+			listed[code] = true
 			sites = append(sites, studytab.Site{Name: name, Excluded: slices.Contains(settings.Excluded, code)})
 		}
 	}
-	about = "Sites that you have open are listed here."
+	about = "Type its name, or choose among the sites that you have open."
 	if count := len(settings.Excluded); count > 0 {
 		about += fmt.Sprintf(" So far you keep out %s.", display.Count(int64(count), "site"))
 	}

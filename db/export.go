@@ -1,7 +1,6 @@
 package db
 
 import (
-	"database/sql"
 	"errors"
 	"math"
 	"net/http"
@@ -32,9 +31,8 @@ type ExportOptions struct {
 	Exact bool // keep sizes and header times as measured
 }
 
-// Export writes a new file that is fit to send, and returns its number of
-// requests. IDs become serial numbers and dates move back by whole weeks, both
-// alike in every export of one recording. The recording is only read.
+// Export writes a new file that is fit to send, and returns its number of requests. IDs become serial numbers, dates move
+// back by whole weeks, and all requests get one time zone. Nothing shows what was forgotten. The recording is only read.
 func Export(recording, path string, options ExportOptions) (int64, error) {
 	r, err := Open(recording)
 	if err != nil {
@@ -44,47 +42,47 @@ func Export(recording, path string, options ExportOptions) (int64, error) {
 	if r.header.Kind == Exported {
 		return 0, named(recording, errors.New("this is an export already: send it as it is"))
 	}
-	numbers, err := r.conn.readNumbering(r.header.lastNumber)
-	if err != nil {
-		return 0, named(recording, err)
-	}
-	w, err := create(path, header{Info: Info{
-		Kind: Exported, Traits: r.header.Traits, Coarsened: !options.Exact,
-		Origin: r.header.Origin, IDSpace: r.header.Origin + "-export",
-	}})
-	if err != nil {
-		return 0, err
-	}
-	defer w.Discard()
-
-	e := exporter{w: w, numbers: numbers, exact: options.Exact, runs: map[*Run]*Run{}, earlier: map[ID]storedBody{}}
+	e := exporter{numbers: numbering{}, exact: options.Exact, runs: map[*Run]*Run{}, earlier: map[ID]storedBody{}}
 	e.recorded = r.header.Kind == Recorded
 	e.from, e.to = options.micros()
 	if e.usual, err = meanLengths(r); err != nil {
 		return 0, err
 	}
+	if e.days, err = findLocalDays(r); err != nil {
+		return 0, err
+	}
+	h, err := r.exportHeader(options)
+	if err != nil {
+		return 0, err
+	}
 	if !r.header.NoTimes {
-		e.shift = -time.Duration(r.header.shiftWeeks) * 7 * 24 * time.Hour
+		e.shift = r.header.shift()
 	}
-	for i := range r.header.Runs {
-		if run := &r.header.Runs[i]; run.Lost() > 0 && run.Start < e.to && run.End >= e.from {
-			e.exportedRun(run) // its losses count even if none of its requests was stored
-		}
+	if e.w, err = create(path, h); err != nil {
+		return 0, err
 	}
+	defer e.w.Discard()
 	if err := r.Each(e.export); err != nil {
 		return 0, err
+	}
+	for i := range r.header.Runs {
+		if run := &r.header.Runs[i]; run.Lost() > 0 && run.Start < e.to && run.End >= e.from && e.runs[run] == nil {
+			e.exportedRun(run, e.shift) // its losses count even if none of its requests was stored
+		}
 	}
 	if e.count == 0 {
 		return 0, named(recording, ErrNothingToExport)
 	}
-	return e.count, w.Close()
+	return e.count, e.w.Close()
 }
 
 type exporter struct {
 	w        *Writer
-	numbers  *numbering
+	numbers  numbering
+	serial   int64 // of the latest request, among all that the recording still holds
 	from, to int64
-	shift    time.Duration
+	shift    int64 // microseconds
+	days     *localDays
 	exact    bool
 	usual    usualLengths
 	recorded bool
@@ -114,6 +112,7 @@ func (e *exporter) carrySize(r *Record) {
 
 func (e *exporter) export(entry *Entry) error {
 	e.numbers.renumber(&entry.Record) // outside the period too, so that no number depends on it
+	e.serial++
 	e.carrySize(&entry.Record)
 	if entry.Start < e.from || entry.Start >= e.to {
 		return nil
@@ -126,55 +125,40 @@ func (e *exporter) export(entry *Entry) error {
 	if !e.exact {
 		coarsen(&entry.Record, e.usual)
 	}
-	entry.Start += e.shift.Microseconds()
+	shift := e.shift + e.days.settle(entry)
+	entry.Start += shift
 	for _, date := range []*int64{&entry.Date, &entry.Expires, &entry.LastModified} {
 		if *date != Unknown && *date != 0 { // 0 is "Expires: 0", and moved it would show the shift
-			*date += int64(e.shift / time.Second)
+			*date += shift / 1e6
 		}
 	}
 	e.count++
-	return e.w.add(entry.Serial, e.exportedRun(entry.Run), &entry.Record)
+	return e.w.add(e.serial, e.exportedRun(entry.Run, shift), &entry.Record)
 }
 
-func (e *exporter) exportedRun(run *Run) *Run {
+// exportedRun moves a run's start as far as its first request, and its end as far as its latest.
+func (e *exporter) exportedRun(run *Run, shift int64) *Run {
 	if e.runs[run] == nil {
 		moved := *run
-		moved.Start = min(max(run.Start, e.from), e.to) + e.shift.Microseconds()
-		moved.End = min(max(run.End, e.from), e.to) + e.shift.Microseconds()
-		moved.Browser = majorVersion(run.Browser)
+		moved.id, moved.Browser = 0, majorVersion(run.Browser)
+		moved.Start = min(max(run.Start, e.from), e.to) + shift
 		e.runs[run] = e.w.keepRun(moved)
 	}
+	e.runs[run].End = min(max(run.End, e.from), e.to) + shift
 	return e.runs[run]
 }
 
 // A numbering gives IDs serial numbers in the order that a recording first holds them.
-// Forgetting would change that order, so it first pins the numbers in the numbers table.
-type numbering struct {
-	byHash map[ID]ID
-	last   ID
-}
+type numbering map[ID]ID
 
-func (c *connection) readNumbering(last int64) (*numbering, error) {
-	n := &numbering{byHash: map[ID]ID{}, last: ID(last)}
-	return n, c.eachRow("SELECT hash, number FROM numbers", func(rows *sql.Rows) error {
-		var hash, number int64
-		err := rows.Scan(&hash, &number)
-		n.byHash[ID(hash)] = ID(number)
-		return err
-	})
-}
-
-func (n *numbering) renumber(r *Record) {
+func (n numbering) renumber(r *Record) {
 	for _, id := range r.ids() {
 		if *id == 0 {
 			continue
 		}
-		number, known := n.byHash[*id]
-		if !known {
-			n.last++
-			number = n.last
-			n.byHash[*id] = number
+		if n[*id] == 0 {
+			n[*id] = ID(len(n) + 1)
 		}
-		*id = number
+		*id = n[*id]
 	}
 }

@@ -125,8 +125,6 @@ func TestExportsOfOneRecordingJoinUp(t *testing.T) {
 	records := sample(300)
 	recording := recordingOf(t, "v", records[:200])
 	early := exportOf(t, recording, ExportOptions{})
-	_, err := Forget(recording, Selection{Period: seconds(0, 10)})
-	must(t, err)
 	must(t, appendRun(t, recording, "v", records[200:]).Close())
 	overlapping := exportOf(t, recording, ExportOptions{Period: seconds(150, 250)})
 	late := exportOf(t, recording, ExportOptions{Period: seconds(250, 300)})
@@ -139,8 +137,7 @@ func TestExportsOfOneRecordingJoinUp(t *testing.T) {
 	if repeated != 100 || len(users["w"]) != 300 || len(users["v#2"]) != 300 || m.Lost() != 4*2 {
 		t.Errorf("%d repeated, %d users, %d lost", repeated, len(users), m.Lost())
 	}
-	// What was seen only in forgotten requests has a new number if it is seen again.
-	wantSameIdentities(t, records[10:], users["v"][10:])
+	wantSameIdentities(t, records, users["v"])
 
 	if _, _, err := tryMerge(t, new(Merger), recording, late); err == nil || !strings.Contains(err.Error(), "its own export") {
 		t.Errorf("a recording beside its export: %v", err)
@@ -148,7 +145,7 @@ func TestExportsOfOneRecordingJoinUp(t *testing.T) {
 	if _, _, err := tryMerge(t, new(Merger), exportOf(t, recording, ExportOptions{Exact: true}), late); err == nil {
 		t.Error("an exact and a coarsened export were mixed")
 	}
-	if _, repeated := merge(t, recording, recording); repeated != 290 {
+	if _, repeated := merge(t, recording, recording); repeated != 300 {
 		t.Errorf("a recording given twice repeats %d", repeated)
 	}
 }

@@ -144,6 +144,9 @@ func (c *connection) readHeader() (header, error) {
 		h.Runs = append(h.Runs, Run{})
 		return rows.Scan(h.Runs[len(h.Runs)-1].fields()...)
 	})
+	if err == nil {
+		h.edition, err = c.readEdition()
+	}
 	if err != nil {
 		return h, damaged(err)
 	}

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"os"
 	"slices"
-	"strings"
 	"time"
 )
 
@@ -47,21 +46,11 @@ func (c *connection) forget(path string, selection Selection) (int64, error) {
 	if err != nil {
 		return 0, err
 	}
-	numbers, err := c.readNumbering(h.lastNumber)
-	if err != nil {
-		return 0, err
-	}
 	var serials []any
-	kept := map[ID]bool{}
 	err = eachEntry(c, &h, func(e *Entry) error {
 		if selection.Holds(&e.Record) {
 			serials = append(serials, e.Serial)
-		} else {
-			for _, id := range e.ids() {
-				kept[*id] = true
-			}
 		}
-		numbers.renumber(&e.Record)
 		return nil
 	})
 	if err != nil {
@@ -72,10 +61,8 @@ func (c *connection) forget(path string, selection Selection) (int64, error) {
 			return 0, err
 		}
 	}
-	if len(serials) > 0 && h.Kind != Exported {
-		if err := c.pin(numbers, kept); err != nil {
-			return 0, err
-		}
+	if err := c.exec("DELETE FROM numbers"); err != nil { // earlier releases kept hashes there
+		return 0, err
 	}
 	if from, to := selection.micros(); selection.Only == nil {
 		const emptyRuns = "DELETE FROM runs WHERE start_us >= ? AND end_us < ? AND id NOT IN (SELECT run FROM requests)"
@@ -92,25 +79,6 @@ func (c *connection) forget(path string, selection Selection) (int64, error) {
 }
 
 const argumentsPerStatement = 1000
-
-// pin stores the export numbers of the IDs that remain, and of no others.
-func (c *connection) pin(numbers *numbering, kept map[ID]bool) error {
-	if err := c.exec("DELETE FROM numbers; UPDATE recording SET last_number = ?", int64(numbers.last)); err != nil {
-		return err
-	}
-	var pairs []any
-	for hash, number := range numbers.byHash {
-		if kept[hash] {
-			pairs = append(pairs, int64(hash), int64(number))
-		}
-	}
-	for some := range slices.Chunk(pairs, argumentsPerStatement) {
-		if err := c.exec("INSERT INTO numbers VALUES (?,?)"+strings.Repeat(",(?,?)", len(some)/2-1), some...); err != nil {
-			return err
-		}
-	}
-	return nil
-}
 
 // scrub rewrites the file and empties its log, both of which may hold old copies of pages.
 func (c *connection) scrub() error {

@@ -29,6 +29,8 @@ type Info struct {
 	IDSpace string
 
 	Runs []Run
+
+	edition edition
 }
 
 // A Run is one sitting of a recorder, or one user of a converted trace.
@@ -57,8 +59,7 @@ func (r *Run) Lost() int64 { return r.LostRequests + r.BadEvents + r.Gaps }
 type Entry struct {
 	Record
 	Run *Run
-	// Serial numbers a recording's requests in the order written. It is never
-	// reused, and an export keeps it.
+	// Serial numbers a recording's requests in the order written, and is never reused. An export numbers them anew, with no holes.
 	Serial int64
 }
 
@@ -67,7 +68,7 @@ type header struct {
 	Info
 	version    int64
 	shiftWeeks int64 // how far back exports move dates; 0 in an export, where it would undo the move
-	lastNumber int64 // the highest number that the numbers table has ever held
+	lastNumber int64 // unused, like the numbers table, but earlier releases expect both
 }
 
 const (

@@ -15,8 +15,8 @@ type Merger struct {
 }
 
 type source struct {
-	path, idSpace string
-	coarsened     bool
+	path string
+	Info
 }
 
 // A serialWord names 64 consecutive serials of a run.
@@ -27,7 +27,7 @@ type serialWord struct{ token, word int64 }
 // be compared. The user is the run's Volunteer, with "#2" and so on added where
 // that name recurs in another ID space.
 //
-// It refuses a recording beside its own export, as their IDs and dates differ.
+// It refuses a recording beside its own export, as their IDs and dates differ. Leave out any export that another [Info.Supersedes].
 func (m *Merger) Each(r *Reader, visit func(user string, e *Entry) error) (repeated int64, err error) {
 	if m.first == nil {
 		*m = Merger{map[string]source{}, map[string][]string{}, map[serialWord]uint64{}, map[int64]int64{}}
@@ -38,7 +38,7 @@ func (m *Merger) Each(r *Reader, visit func(user string, e *Entry) error) (repea
 	users := make(map[*Run]string)
 	for i := range r.header.Runs {
 		run := &r.header.Runs[i]
-		users[run] = m.user(run.Volunteer, r.header.IDSpace)
+		users[run] = m.user(run.Volunteer, m.first[r.header.Origin].IDSpace)
 		m.lost[run.token] = max(m.lost[run.token], run.Lost())
 	}
 	var (
@@ -69,16 +69,40 @@ func (m *Merger) Each(r *Reader, visit func(user string, e *Entry) error) (repea
 }
 
 func (m *Merger) admit(r *Reader) error {
-	this := source{r.path, r.header.IDSpace, r.header.Coarsened}
+	this := source{r.path, r.header.Info}
 	switch first, met := m.first[r.header.Origin]; {
 	case !met:
 		m.first[r.header.Origin] = this
-	case first.idSpace != this.idSpace:
+	case first.Kind == Exported && this.Kind == Exported && !first.sharesIDs(&this.Info) && !extends(first, this) && !extends(this, first):
+		return fmt.Errorf("%s and %s are exports of one recording whose IDs can't be compared: give only the later", first.path, this.path)
+	case first.Kind != this.Kind:
 		return fmt.Errorf("%s and %s are a recording and its own export, and would count the same browsing twice: give only one", first.path, this.path)
-	case first.coarsened != this.coarsened:
+	case first.Coarsened != this.Coarsened:
 		return fmt.Errorf("%s and %s are an exact and a coarsened export of one recording, whose sizes disagree: give only one kind", first.path, this.path)
 	}
 	return nil
+}
+
+// extends reports whether an export has every request of one with no edition, under the same numbers.
+func extends(later, plain source) bool {
+	if plain.edition != (edition{}) {
+		return false
+	}
+	each := func(path string, visit func(*Entry)) error {
+		r, err := Open(path)
+		if err != nil {
+			return err
+		}
+		defer r.Close()
+		return r.Each(func(e *Entry) error {
+			visit(e)
+			return nil
+		})
+	}
+	missing := map[[2]int64]bool{}
+	plainErr := each(plain.path, func(e *Entry) { missing[[2]int64{e.Serial, int64(e.URL)}] = true })
+	laterErr := each(later.path, func(e *Entry) { delete(missing, [2]int64{e.Serial, int64(e.URL)}) })
+	return plainErr == nil && laterErr == nil && len(missing) == 0
 }
 
 func (m *Merger) user(volunteer, idSpace string) string {

@@ -83,6 +83,11 @@ func (c *connection) initialise(h header) error {
 	if err := c.exec("INSERT INTO recording ("+headerColumns+") VALUES "+placeholders(len(fields)), fields...); err != nil {
 		return err
 	}
+	if h.Kind == Exported {
+		if err := c.writeEdition(h.edition); err != nil {
+			return err
+		}
+	}
 	return c.exec("COMMIT")
 }
 
@@ -198,7 +203,7 @@ func (w *Writer) Close() error {
 	if err := w.Commit(); err != nil {
 		return err
 	}
-	if w.fitsFormat1 { // so that the first release reads it too
+	if w.fitsFormat1 { // so that a release which knows only that format reads it too
 		if err := w.conn.exec("PRAGMA user_version = 1"); err != nil {
 			return named(w.path, err)
 		}

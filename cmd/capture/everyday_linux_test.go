@@ -78,7 +78,7 @@ func TestTheEverydayBrowserIsRecordedOnceItAllowsIt(t *testing.T) {
 	l.doubleClick()
 	l.sees("", "Take part?")
 	l.presses("I agree: record my everyday")
-	l.sees("8-waiting", "Waiting for your browser", "chrome://inspect/#remote-debugging")
+	l.sees("8-waiting", "Waiting for your browser", "chrome://inspect/#remote-debugging", "full control", "automated test software")
 	quit := e.start()
 	l.sees("", "Waiting for your browser", "press Allow there")
 	e.answers(func() bool {
@@ -96,8 +96,28 @@ func TestTheEverydayBrowserIsRecordedOnceItAllowsIt(t *testing.T) {
 			quit = e.start()
 		}
 	}
-	l.interrupt()
+
+	// With the everyday browser closed, Take part still leads to the end.
+	must(t, l.program().Run())
+	l.findWindow()
+	l.sees("", "Waiting for your browser", "This window is not recorded")
+	l.open(siteB + "/?away")
+	l.sees("", "Waiting for your browser")
+	l.presses("Finish")
+	l.sees("", "Finished", l.id())
+	l.presses("Close, and keep")
+	l.wantExit(0)
+	l.wantStored(0, siteB+"/?away")
 	if lost := l.recording().totals(); lost.Lost() != 0 {
 		t.Errorf("closing the browser for the night counts as a loss: %+v", lost)
+	}
+
+	l.doubleClick()
+	l.sees("", "Paused")
+	l.presses("Leave the study")
+	l.presses("Delete it all, with")
+	l.wantNoHome()
+	if left := l.saved("Downloads"); left != nil {
+		t.Errorf("left: %v", left)
 	}
 }

@@ -12,6 +12,8 @@ import (
 	"pocketcache/internal/bytesize"
 	"pocketcache/internal/command"
 	"pocketcache/internal/record/display"
+	"pocketcache/internal/record/home"
+	"pocketcache/internal/record/studyfile"
 )
 
 const defaultExport = "pocketcache-export.db"
@@ -22,7 +24,8 @@ func exportCommand() *cli.Command {
 		Usage:     "write the one file to send",
 		ArgsUsage: "[FILE]",
 		Description: `Codes become serial numbers, dates move back by a secret number of weeks, and
-sizes and header times are rounded. FILE is ` + defaultExport + ` by default.
+sizes and header times are rounded. FILE is ` + defaultExport + ` by default,
+and has your id in a study.
 
 Examples:
   capture export
@@ -46,7 +49,11 @@ func export(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
+	key, keyErr := h.Key()
 	path := cmp.Or(c.Args().First(), defaultExport)
+	if keyErr == nil && !c.Args().Present() && studyfile.BesideProgram() != "" {
+		path = home.ResultName(key.Volunteer(), false, 1)
+	}
 	count, err := db.Export(recording, path, db.ExportOptions{Period: within, Exact: c.Bool("exact")})
 	if err != nil {
 		return err
@@ -57,5 +64,11 @@ func export(c *cli.Context) error {
 	}
 	err = say(c, "Wrote %s to %s (%s).\nThis is the only file to send. 'capture show' with its name displays what it holds.",
 		display.Count(count, "request"), path, bytesize.Format(file.Size()))
+	if keyErr == nil {
+		if len(h.Results(key.Volunteer())) > 0 && within != (db.Period{}) {
+			err = errors.Join(err, say(c, "If you have erased anything since an earlier export, this one replaces that: then export everything."))
+		}
+		_ = h.NoteResult(path) // a read-only home can still be exported
+	}
 	return errors.Join(err, mentionOthers(c, h, recording))
 }

@@ -18,6 +18,7 @@ import (
 
 	"pocketcache/internal/dev/chromiumtest"
 	"pocketcache/internal/record/chromium"
+	"pocketcache/internal/record/studyfile"
 )
 
 func (v *volunteer) sqlite() *sql.DB {
@@ -71,7 +72,7 @@ func TestKilledRecorderThenCrashes(t *testing.T) {
 	if stored := v.recording(); len(stored.Runs) != 2 || !stored.Runs[1].Finished || stored.totals().Gaps != 2 {
 		t.Errorf("runs: %+v", stored.Runs)
 	}
-	if asked := strings.Count(v.screen.String(), consentText); asked != 1 {
+	if asked := strings.Count(v.screen.String(), consentText(studyfile.Study{})); asked != 1 {
 		t.Errorf("consent was asked %d times", asked)
 	}
 }

@@ -41,7 +41,7 @@ func period(c *cli.Context) (db.Period, error) {
 	return p, command.Usage(err)
 }
 
-// findHome also tidies up after the first release, for a volunteer who never records again.
+// findHome also deletes a cache that was left outside the home, for a volunteer who never records again.
 func findHome(c *cli.Context) (home.Home, error) {
 	h, err := home.Find(c.String("home"))
 	if err == nil && !h.Running() {

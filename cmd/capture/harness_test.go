@@ -24,6 +24,7 @@ import (
 	"pocketcache/internal/record/anon"
 	"pocketcache/internal/record/chromium"
 	"pocketcache/internal/record/home"
+	"pocketcache/internal/record/studyfile"
 )
 
 // program is the built command.
@@ -84,7 +85,7 @@ func newVolunteer(tb testing.TB) *volunteer {
 	tb.Cleanup(func() {
 		v.site.Close()
 		if tb.Failed() {
-			tb.Log("the terminal:\n" + strings.ReplaceAll(v.screen.String(), consentText, ""))
+			tb.Log("the terminal:\n" + strings.ReplaceAll(v.screen.String(), consentText(studyfile.Study{}), ""))
 		}
 	})
 	return v

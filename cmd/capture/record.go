@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -10,14 +11,17 @@ import (
 
 	"pocketcache/capture"
 	"pocketcache/internal/record/display"
+	"pocketcache/internal/record/studyfile"
 )
 
-var consentText = func() (text string) {
-	for _, paragraph := range display.Consent {
-		text += display.Wrap(paragraph, "") + "\n"
+func consentText(study studyfile.Study) (text string) {
+	for _, paragraph := range append([]string{study.About()}, study.Terms()...) {
+		if paragraph != "" {
+			text += display.Wrap(paragraph, "") + "\n"
+		}
 	}
 	return text
-}()
+}
 
 func recordCommand() *cli.Command {
 	return &cli.Command{
@@ -43,6 +47,7 @@ Examples:
 			&cli.DurationFlag{Name: "page-timeout", Usage: "the `TIME` after which a tour gives up on a page", DefaultText: "30s"},
 			&cli.StringFlag{Name: "attach", Usage: "record a running `BROWSER`: everyday, android, android:APP, or a debugging port's URL"},
 			&cli.BoolFlag{Name: "no-tab", Usage: "don't open the study's own tab", DisableDefaultText: true},
+			&cli.StringFlag{Name: "study", Usage: "take part in the study of this `FILE`", DefaultText: studyfile.Name + " beside the program, if there is one"},
 			browserPathFlag(),
 		},
 		Action: record,
@@ -50,16 +55,21 @@ Examples:
 }
 
 func record(c *cli.Context) error {
+	study := cmp.Or(c.String("study"), studyfile.BesideProgram())
 	return runRecorder(c, capture.Record, capture.Options{
 		Home: c.String("home"), Recording: c.String("db"),
 		Headless: c.Bool("headless"), Mobile: c.Bool("mobile"), Attach: c.String("attach"), StudyTab: !c.Bool("no-tab"),
 		Open: c.String("open"), Tour: c.String("tour"), PageTimeout: c.Duration("page-timeout"), Duration: c.Duration("duration"),
-		Consent: func() error { return consent(c) },
+		Study: study, Consent: func() error { return consent(c, study) },
 	})
 }
 
-func consent(c *cli.Context) error {
-	_, _ = fmt.Fprint(c.App.ErrWriter, consentText)
+func consent(c *cli.Context, studyPath string) error {
+	study, err := studyfile.Load(studyPath)
+	if err != nil {
+		return err
+	}
+	_, _ = fmt.Fprint(c.App.ErrWriter, consentText(study))
 	if c.Bool("yes") {
 		return nil
 	}

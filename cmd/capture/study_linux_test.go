@@ -5,6 +5,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -26,13 +27,14 @@ import (
 type layperson struct {
 	*process
 	folder, display string
+	takePart        string // the program that is clicked
 	study           *chromium.Page
 }
 
 // newLayperson installs a browser that browses the test's web, and lends the test a port to be the hands.
 func newLayperson(t *testing.T) *layperson {
 	v := newVolunteer(t)
-	l := &layperson{process: &process{volunteer: v}, folder: string(v.home), display: startDisplay(t)}
+	l := &layperson{process: &process{volunteer: v}, takePart: program, folder: string(v.home), display: startDisplay(t)}
 	v.home = home.Home(filepath.Join(l.folder, ".config", "pocketcache"))
 	programs := filepath.Join(l.folder, "bin")
 	must(t, os.Mkdir(programs, 0o700))
@@ -44,7 +46,7 @@ func newLayperson(t *testing.T) *layperson {
 }
 
 func (l *layperson) program() *exec.Cmd {
-	cmd := exec.Command(program)
+	cmd := exec.Command(l.takePart)
 	cmd.Env, cmd.Stdout, cmd.Stderr = append(os.Environ(), l.env...), &l.screen, &l.screen
 	return cmd
 }
@@ -106,9 +108,42 @@ func (l *layperson) sees(picture, title string, texts ...string) {
 		return strings.HasPrefix(shown, title+" – ") && !strings.Contains(shown, "One moment") &&
 			!slices.ContainsFunc(texts, func(text string) bool { return !strings.Contains(shown, text) })
 	})
+	if named := aCommand.FindString(shown); named != "" {
+		l.Errorf("the page names a command: %s", named)
+	}
 	if folder := os.Getenv("POCKETCACHE_SHOTS"); folder != "" && picture != "" {
 		time.Sleep(time.Second)
 		must(l, exec.Command("import", "-display", l.display, "-window", "root", "-trim", filepath.Join(folder, picture+".png")).Run())
+	}
+}
+
+var aCommand = regexp.MustCompile(`(capture|replay) [a-z]+'| --[a-z]+`)
+
+// types fills in the box before a button, and presses Enter.
+func (l *layperson) types(text, button string) {
+	l.Helper()
+	chromiumtest.Evaluate[bool](l, l.study, fmt.Sprintf(`[...document.querySelectorAll("button")].find((b) => b.textContent === %q).parentNode.querySelector("input").focus(), true`, button))
+	must(l, l.study.Do(l.patience(), chromedp.KeyEvent(text+kb.Enter)))
+}
+
+func (l *layperson) id() string {
+	key, err := l.home.Key()
+	must(l, err)
+	return key.Volunteer()
+}
+
+// saved lists the results in one of the person's folders.
+func (l *layperson) saved(folder string) []string {
+	paths, err := filepath.Glob(filepath.Join(l.folder, folder, "pocketcache-*"))
+	must(l, err)
+	return paths
+}
+
+func (l *layperson) wantNoHome() {
+	l.Helper()
+	l.wantExit(0)
+	if left, err := os.ReadDir(string(l.home)); err == nil {
+		l.Errorf("the home is left, with %v", left)
 	}
 }
 
@@ -154,6 +189,12 @@ func TestAWeekWithNoTerminal(t *testing.T) {
 	l.wantText(l.run("exclude", "--check", marker+".example", marker+".exampel"), "Site 1 of the command is excluded", "Site 2 of the command is NOT excluded")
 	must(t, l.user.CloseTab(l.patience(), tab.ID))
 
+	l.types("typed-"+marker+".example", "Keep it out")
+	l.sees("", "Recording", "typed-"+marker+".example is kept out")
+	l.wantText(l.run("exclude", "--check", "typed-"+marker+".example"), "is excluded")
+	l.types("two words", "Keep it out")
+	l.sees("", "Recording", "not a site's name")
+
 	l.presses("Pause for an hour")
 	l.sees("4-paused", "Paused", "Nothing is recorded until")
 	l.open(siteA + "/?paused")
@@ -168,7 +209,7 @@ func TestAWeekWithNoTerminal(t *testing.T) {
 	if chromiumtest.Evaluate[bool](t, l.study, "document.documentElement.scrollWidth > innerWidth") {
 		t.Error("the page is wider than a narrow window")
 	}
-	l.presses("Erase it")
+	l.presses("Erase that hour")
 	l.sees("", "Recording", "Erased", "0 requests on 0 sites")
 
 	must(t, l.user.CloseTab(l.patience(), l.study.ID))
@@ -198,7 +239,7 @@ func TestAWeekWithNoTerminal(t *testing.T) {
 	l.sees("", "Recording")
 
 	l.presses("Finish")
-	export := filepath.Join(l.folder, "Downloads", "pocketcache-export.db")
+	export := filepath.Join(l.folder, "Downloads", "pocketcache-export-"+l.id()+".db")
 	l.sees("", "Finished", export)
 	if held := l.filesHolding([]byte(marker)); held != nil {
 		t.Errorf("a site's name is in %v", held)
@@ -206,11 +247,8 @@ func TestAWeekWithNoTerminal(t *testing.T) {
 	stored := len(l.recording().records)
 	l.presses("Delete everything")
 	l.sees("7-finished", "Finished", "passwords")
-	l.presses("Delete it all")
-	l.wantExit(0)
-	if left, err := os.ReadDir(string(l.home)); err == nil {
-		t.Errorf("the home is left, with %v", left)
-	}
+	l.presses("Delete it, and keep")
+	l.wantNoHome()
 	replay, err := testenv.Build(l.folder, "replay")
 	must(t, err)
 	output, err := exec.Command(replay, "inspect", export, "--output", "json").CombinedOutput()
@@ -250,8 +288,5 @@ func TestDecliningLeavesNothing(t *testing.T) {
 	l.doubleClick()
 	l.sees("", "Take part?")
 	l.presses("No, thank")
-	l.wantExit(0)
-	if left, err := os.ReadDir(string(l.home)); err == nil {
-		t.Errorf("the home is left, with %v", left)
-	}
+	l.wantNoHome()
 }

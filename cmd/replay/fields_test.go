@@ -47,6 +47,7 @@ func outputFields(s shell) map[string]bool {
 	visit := []exchange{frontPage, {"https://app.example/a.js", "script", 1000, "Cache-Control: no-store"}}
 	s.write("old.har", panelHAR(10, visit[:1], visit[:1]))
 	s.write("app.har", panelHAR(10, visit, visit))
+	s.write("dropout.csv", "user,time,url,size\nb,2026-01-01,/a,100\na,2026-01-01,/a,100\na,2026-01-02,/a,100\n"+strings.Repeat("a,2026-01-03,/a,100\n", 5))
 	s.write("native.har", nativeHAR())
 	fields := map[string]bool{}
 	for _, args := range [][]string{
@@ -58,6 +59,7 @@ func outputFields(s shell) map[string]bool {
 		{"model", "--pages", "app.har", "--browser", "ideal"},
 		{"model", "--pages", "native.har", "--client", "workbox", "--days", "3"},
 		{"budget", "t.csv"},
+		{"budget", "dropout.csv"},
 		{"budget", har, "--names"},
 		{"budget", strings.Replace(har, "hits-left-out", "never-cached", 1)},
 		{"budget", "study", "--size", "4MiB", "-p", "lru,gdsf,chrome"},

@@ -16,7 +16,7 @@ import (
 	"github.com/urfave/cli/v2"
 )
 
-var parts = map[string]func(*bench) error{"sweep": (*bench).sweep, "study": (*bench).study, "people": (*bench).people}
+var parts = map[string]func(*bench) error{"sweep": (*bench).sweep, "study": (*bench).study, "people": (*bench).people, "summaries": (*bench).summaries}
 
 type bench struct {
 	replay, earlier, peer, dir string
@@ -29,7 +29,7 @@ func main() {
 		Name: "scripts/bench", Usage: "time replay on modelled people", HideHelpCommand: true,
 		UsageText: "scripts/bench [FLAGS] [CACHESIM]\n\nCACHESIM is the path of libCacheSim's cachesim, to time beside it.",
 		Flags: []cli.Flag{
-			&cli.StringFlag{Name: "part", Value: "sweep", Usage: "`P,...` from sweep, study, people"},
+			&cli.StringFlag{Name: "part", Value: "sweep", Usage: "`P,...` from sweep, study, people, summaries"},
 			&cli.StringFlag{Name: "earlier", Usage: "time the study beside another build of replay at `PATH`"},
 			&cli.StringFlag{Name: "seed", Value: "1", Usage: "`N` that draws the people"},
 			&cli.StringFlag{Name: "replay", Required: true, Hidden: true},

@@ -3,13 +3,17 @@
 package main
 
 import (
+	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
+	"os"
 	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
+
+	"pocketcache/internal/bytesize"
 )
 
 // busyMonth is about 330,000 requests a person.
@@ -54,6 +58,45 @@ func (b *bench) people() error {
 			return err
 		}
 		fmt.Printf("%4d people %9d requests %s\n", people, counted.Requests, r)
+	}
+	return nil
+}
+
+// summaries copies a few people's, under new names, into a large study.
+func (b *bench) summaries() error {
+	const people, copies = 20, 500
+	dir, err := b.savePeople(people)
+	if err != nil {
+		return err
+	}
+	recordings, err := filepath.Glob(filepath.Join(dir, "*.db"))
+	if err := errors.Join(err, os.Mkdir(filepath.Join(b.dir, "summaries"), 0o700)); err != nil {
+		return err
+	}
+	var seconds float64
+	var largest int
+	for person, recording := range recordings {
+		r, err := b.measure(b.replay, "summary", recording, "--out", "/dev/stdout", "--threads", "2")
+		for n := 0; n < copies && err == nil; n++ {
+			renamed := bytes.Replace(r.output, []byte(`"volunteer": "`), fmt.Appendf(nil, `"volunteer": "%d-`, n), 1)
+			err = os.WriteFile(filepath.Join(b.dir, "summaries", fmt.Sprintf("%d-%d.json", n, person)), renamed, 0o600)
+		}
+		if err != nil {
+			return err
+		}
+		seconds, largest = max(seconds, r.seconds), max(largest, len(r.output))
+	}
+	fmt.Printf("Summaries of %d modelled people's four weeks take up to %.1f s and %d bytes\n", people, seconds, largest)
+	for _, folder := range []string{dir, "summaries"} {
+		r, err := b.measure(b.replay, "budget", folder, "--threads", "2", "--output", "json")
+		var answer struct {
+			People         int
+			Recommendation struct{ Size int64 }
+		}
+		if err := errors.Join(err, json.Unmarshal(r.output, &answer)); err != nil {
+			return err
+		}
+		fmt.Printf("%-10s %6d people need %8s %s\n", filepath.Base(folder), answer.People, bytesize.Format(answer.Recommendation.Size), r)
 	}
 	return nil
 }

@@ -2,10 +2,16 @@
 package main
 
 import (
+	"flag"
 	"fmt"
+	"html"
 	"log"
 	"os"
+	"slices"
 	"strings"
+	"time"
+
+	"pocketcache/internal/record/studyfile"
 
 	"github.com/russross/blackfriday/v2"
 )
@@ -15,8 +21,24 @@ const head = `<!doctype html><html lang="en"><meta charset="utf-8"><meta name="v
 td, th { text-align: left; vertical-align: top; padding: .2rem .8rem .2rem 0 }</style>`
 
 func main() {
+	log.SetFlags(0)
+	studyPath := flag.String("study", "", "a study file, to check and to begin with")
+	flag.Parse()
+	study, err := studyfile.Load(*studyPath)
+	if err != nil {
+		log.Fatal(err)
+	}
+	if study.IsOver(time.Now()) {
+		log.Fatalf("%s: the study ended on %s: give a later date in ends", *studyPath, study.LastDay())
+	}
 	fmt.Println(head)
-	for _, path := range os.Args[1:] {
+	if study.Name != "" {
+		fmt.Printf("<h1>%s</h1>\n", html.EscapeString(study.Name))
+		for _, paragraph := range slices.Concat([]string{study.About()}, study.Terms(), []string{"Send your file to: " + study.SendTo}) {
+			fmt.Printf("<p>%s</p>\n", html.EscapeString(paragraph))
+		}
+	}
+	for _, path := range flag.Args() {
 		text, err := os.ReadFile(path)
 		if err != nil {
 			log.Fatal(err)

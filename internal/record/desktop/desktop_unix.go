@@ -33,3 +33,6 @@ func Alert(text string) {
 		}
 	}
 }
+
+// HideConsole keeps a program from opening a window for its text. Only Windows does that.
+func HideConsole(*exec.Cmd) {}

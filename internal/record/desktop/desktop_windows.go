@@ -1,6 +1,8 @@
 package desktop
 
 import (
+	"os/exec"
+	"syscall"
 	"unsafe"
 
 	"golang.org/x/sys/windows"
@@ -21,4 +23,9 @@ func LeaveConsole() { _, _, _ = kernel.NewProc("FreeConsole").Call() }
 // Alert shows a sentence, and waits until it is dismissed.
 func Alert(text string) {
 	_, _ = windows.MessageBox(0, windows.StringToUTF16Ptr(text), windows.StringToUTF16Ptr("pocketcache"), windows.MB_ICONERROR)
+}
+
+// HideConsole keeps a program from opening a window for its text.
+func HideConsole(cmd *exec.Cmd) {
+	cmd.SysProcAttr = &syscall.SysProcAttr{CreationFlags: windows.CREATE_NO_WINDOW}
 }

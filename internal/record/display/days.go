@@ -176,3 +176,6 @@ func (s *Summary) Write(w io.Writer, running bool) error {
 	_, err := io.WriteString(w, text.String())
 	return err
 }
+
+// IsEmpty reports whether no request is stored.
+func (s *Summary) IsEmpty() bool { return s.total.requests == 0 }

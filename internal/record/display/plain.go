@@ -10,14 +10,20 @@ import (
 )
 
 // Consent is what a volunteer is told before they agree, in paragraphs.
-var Consent = []string{
-	"pocketcache records the requests that your browser makes, to study how much cache a phone needs.",
-	"Kept: for each request its time, size, status and caching rules, and codes that stand for its address and site. " +
-		"The codes are made with a secret key that stays on this computer.",
-	"Never kept: addresses, site names, cookies, titles, what you type or what pages say. Nothing from private windows.",
-	"Nothing is sent anywhere: you decide at the end whether to share one file. It shows when you were browsing. " +
-		"Someone who has it and sets out to can recognise most well-known sites in it by their patterns, so keep out any site that must stay private.",
-	"At any time you can pause, keep a site out, erase what was recorded, or stop.",
+func Consent(sendsSummary bool) []string {
+	file := "It shows when you were browsing. Someone who has it and sets out to can recognise most well-known sites in it " +
+		"by their patterns, so keep out any site that must stay private."
+	if sendsSummary {
+		file = "It holds only totals, with nothing about any one request, site or time of day, and you can read it first."
+	}
+	return []string{
+		"pocketcache records the requests that your browser makes, to study how much cache a phone needs.",
+		"Kept: for each request its time, size, status and caching rules, and codes that stand for its address and site. " +
+			"The codes are made with a secret key that stays on this computer.",
+		"Never kept: addresses, site names, cookies, titles, what you type or what pages say. Nothing from private windows.",
+		"Nothing is sent anywhere: you decide at the end whether to share one file. " + file,
+		"At any time you can pause, keep a site out, erase what was recorded, or leave.",
+	}
 }
 
 var (

@@ -32,6 +32,8 @@ type Settings struct {
 	Everyday  bool          `json:"everyday,omitempty"` // the volunteer has chosen to record their everyday browser
 	Summons   int64         `json:"summons,omitempty"`  // rises to have a running recorder show its tab
 	Excluded  []anon.Domain `json:"excluded,omitempty"`
+	Study     string        `json:"study,omitempty"` // the digest of the study that was agreed to
+	Saved     []string      `json:"saved,omitempty"` // the paths of the results that were written
 	// Forgetting is set while 'capture forget' runs, for the requests that a recorder still holds.
 	Forgetting *Erasure `json:"forgetting,omitempty"`
 }
@@ -73,6 +75,7 @@ type Live struct {
 	Recording string `json:"recording"`
 	Revision  int64  `json:"revision"` // of the settings that it follows
 	Trouble   string `json:"trouble,omitempty"`
+	NoTab     bool   `json:"no_tab,omitempty"`
 }
 
 // Settings reads the settings. A new home has the zero value.

@@ -7,15 +7,20 @@
 
   // A title, a colour, and the icon's shape, so that colour is never the only sign.
   const square = '<rect x="5" y="5" width="6" height="6"/>';
+  const alarm = '<path d="M7 2h2v8H7zm0 10h2v2H7z"/>';
   const looks = {
     consent: ["Take part?", "#1a5fc8", square],
     waiting: ["Waiting for your browser", "#1a5fc8", square],
     recording: ["Recording", "#137333", '<circle cx="8" cy="8" r="4"/>'],
     paused: ["Paused", "#8a5a00", '<path d="M4 4h3v8H4zm5 0h3v8H9z"/>'],
-    failing: ["NOT SAVING", "#b3261e", '<path d="M7 2h2v8H7zm0 10h2v2H7z"/>'],
+    failing: ["NOT SAVING", "#b3261e", alarm],
+    unsaved: ["NOT SAVED", "#b3261e", alarm],
+    over: ["The study is over", "#1a5fc8", square],
+    closed: ["The study is over", "#5f6368", square],
     finished: ["Finished", "#5f6368", square],
-    gone: ["Not recording", "#5f6368", square],
+    gone: ["Not answering", "#5f6368", square],
   };
+  const gone = { stage: "gone", detail: all("#detail")[0].textContent };
   let actions = [], shown = {}, watchdog;
 
   function ask(question) {
@@ -23,7 +28,7 @@
       const wasOpen = !box.hidden;
       box.hidden = box.dataset.asks !== question;
       if (!box.hidden) box.lastElementChild.focus();
-      else if (wasOpen) all(`[data-ask=${box.dataset.asks}]`)[0].focus();
+      else if (wasOpen) all(`[data-ask=${box.dataset.asks}]`).find((node) => !node.hidden)?.focus();
     }
   }
 
@@ -49,48 +54,64 @@
     chart.ariaLabel = "Requests by day: " + days.map((day) => `${day.name}, ${day.requests}`).join("; ");
   }
 
+  function button(text, action, label) {
+    const node = Object.assign(make("button", label), { text });
+    node.dataset.do = action;
+    return node;
+  }
+
   // Buttons, since a browser saves the state of other controls with its session.
   function showSites(sites) {
-    const focused = document.activeElement.site;
-    const button = (site, action, text) => {
-      const node = Object.assign(make("button", text), { site });
-      node.dataset.do = action;
-      return node;
-    };
+    const focused = document.activeElement.text;
     all("#sites")[0].replaceChildren(...sites.map(({ name, excluded }) => {
       const item = make("li", excluded ? name + " is kept out. " : "");
       if (excluded) item.append(button(name, "include", "Record it again"), button(name, "forget-site", "Erase its earlier visits"));
       else item.append(button(name, "exclude", "Keep out " + name));
       return item;
     }));
-    all("#sites button").find((node) => node.site === focused)?.focus();
+    all("#sites button").find((node) => node.text === focused)?.focus();
   }
 
-  const showConsent = (paragraphs) => all("#consent")[0].replaceChildren(...paragraphs.map((text) => make("p", text)));
+  const list = (selector, draw) => (items) => all(selector)[0].replaceChildren(...items.map(draw));
+  const parts = {
+    stage: showStage, days: showDays, sites: showSites,
+    consent: list("#consent", (text) => make("p", text)),
+    earlier: list("#earlier", (path) => make("li", path)),
+    folders: list("#folders", (path) => button(path, "finish", "Save in " + path)),
+  };
 
   function show(view) {
-    for (const [part, draw] of Object.entries({ stage: showStage, days: showDays, sites: showSites, consent: showConsent })) {
+    for (const [part, draw] of Object.entries(parts)) {
       if (JSON.stringify(view[part]) !== JSON.stringify(shown[part])) draw(view[part] ?? []);
     }
-    for (const id of ["detail", "message", "total", "excluded", "example", "saved", "deletes"]) write("#" + id, view[id]);
-    for (const node of all(".choice")) node.hidden = !view.mayChoose;
+    for (const id of ["detail", "message", "about", "id", "total", "excluded", "example", "saved", "content", "sendTo", "leaving"]) write("#" + id, view[id]);
+    const holds = (name) => view[name] === true || view[name]?.length > 0;
+    for (const node of all("[data-if]")) node.hidden = !holds(node.dataset.if);
+    for (const node of all("[data-unless]")) node.hidden = holds(node.dataset.unless);
     shown = view;
   }
 
-  document.onkeydown = (event) => void (event.key === "Escape" && ask(""));
+  document.onkeydown = (event) => {
+    if (event.key === "Escape") ask("");
+    if (event.key === "Enter" && event.target.matches("input")) event.target.closest("p").querySelector("button").click();
+  };
   document.onclick = (event) => {
-    const button = event.target.closest("button");
-    if (button?.dataset.do) actions.push({ name: button.dataset.do, site: button.site });
-    if (button) ask(button.dataset.ask);
+    const pressed = event.target.closest("button");
+    if (!pressed) return;
+    const box = pressed.matches("[data-typed]") ? pressed.closest("p").querySelector("input") : null;
+    const text = box?.value.trim() ?? pressed.text;
+    if (box) box.value = "";
+    if (pressed.dataset.do && text !== "") actions.push({ name: pressed.dataset.do, text });
+    ask(pressed.dataset.ask);
   };
 
   return {
     exchange(view) {
       const chosen = actions;
       actions = [];
-      show(chosen.length ? { ...view, message: "One moment…" } : view);
+      show(chosen.length ? { ...view, message: chosen[0].name === "finish" ? "One moment… Saving can take a few minutes." : "One moment…" } : view);
       clearTimeout(watchdog);
-      watchdog = setTimeout(show, chosen.length ? 120e3 : 10e3, { stage: "gone", detail: "To go on, start pocketcache again." });
+      watchdog = setTimeout(show, chosen.length ? 600e3 : 10e3, gone);
       return { actions: chosen, visible: !document.hidden };
     },
   };

@@ -142,7 +142,7 @@ func (k *Keeper) update(ctx context.Context, ours []target.ID, sites []string) {
 // CloseTabs follows Run, in a browser that stays open.
 func (k *Keeper) CloseTabs(ctx context.Context) {
 	for id := range k.tabs {
-		_ = k.Client.CloseTab(ctx, id) // at worst it stays, and says that nothing is recorded
+		_ = k.Client.CloseTab(ctx, id) // at worst it stays, and says that nobody answers
 	}
 }
 

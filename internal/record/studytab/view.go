@@ -11,6 +11,9 @@ const (
 	Paused    Stage = "paused"
 	Failing   Stage = "failing"
 	Finished  Stage = "finished"
+	Unsaved   Stage = "unsaved" // Finish has failed
+	Over      Stage = "over"    // the study, whose result is yet to be saved
+	Closed    Stage = "closed"  // the study, before the volunteer agreed
 )
 
 // A View is all that the page shows. Every string is set as text.
@@ -18,6 +21,9 @@ type View struct {
 	Stage     Stage    `json:"stage"`
 	Detail    string   `json:"detail"`
 	Message   string   `json:"message"` // the outcome of the last action
+	About     string   `json:"about"`   // the study
+	ID        string   `json:"id"`
+	IsOver    bool     `json:"isOver"`
 	Consent   []string `json:"consent"`
 	MayChoose bool     `json:"mayChoose"` // the everyday browser
 
@@ -27,8 +33,13 @@ type View struct {
 	Sites    []Site `json:"sites"`
 	Excluded string `json:"excluded"`
 
-	Saved   string `json:"saved"`
-	Deletes string `json:"deletes"` // what deleting everything means
+	Saved    string   `json:"saved"`
+	Content  string   `json:"content"` // of a summary
+	SendTo   string   `json:"sendTo"`
+	Folders  []string `json:"folders"` // to try after a failure
+	Earlier  []string `json:"earlier"` // saved files
+	HasSaved bool     `json:"hasSaved"`
+	Leaving  string   `json:"leaving"` // what that means
 }
 
 // A Day is one bar of the chart.
@@ -37,7 +48,7 @@ type Day struct {
 	Requests int64  `json:"requests"`
 }
 
-// A Site is that of an open tab.
+// A Site is that of an open tab, or one that was typed.
 type Site struct {
 	Name     string `json:"name"`
 	Excluded bool   `json:"excluded"`
@@ -46,5 +57,5 @@ type Site struct {
 // An Action is a button that was pressed, by its data-do in page.html.
 type Action struct {
 	Name string `json:"name"`
-	Site string `json:"site"`
+	Text string `json:"text"` // a site or a folder
 }

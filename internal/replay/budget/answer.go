@@ -24,6 +24,9 @@ type Answer struct {
 	MedianDays int
 	MedianSpan time.Duration
 	PersonDays int64
+	Summaries  int // the people who sent only totals
+	// Dropouts have far fewer days than the rest, who have at least FullDays.
+	Dropouts, FullDays int
 
 	Grid, Tried []int64 // the sizes that could be run, and those that were for someone; ascending
 	// Refusal says why the input is too weak for a budget. Then no Need has a size.
@@ -107,11 +110,11 @@ func (a *Answer) Daily(s simulation.Savings) Daily {
 type Curves func(*Answer) ([]policy.Spec, []simulation.Size)
 
 // Conclude follows the population's first pass, in which each cache was explored. If curves is not nil, its cells go into the population's result.
-func (f *Finder) Conclude(ctx context.Context, population *simulation.Population, curves Curves) (*Answer, error) {
+func (f *Finder) Conclude(ctx context.Context, subjects Subjects, curves Curves) (*Answer, error) {
 	f.sortPeople()
-	c := &checker{Finder: f, population: population, done: map[trial]*trialResult{}, wanted: map[trial]*trialResult{}}
-	r, base := population.Result(), f.describePeople()
-	base.Refusal = refusal(r)
+	c := &checker{Finder: f, subjects: subjects, done: map[trial]*trialResult{}, wanted: map[trial]*trialResult{}}
+	r, base := subjects.Result(), f.describePeople()
+	base.Refusal, base.Summaries = refusal(r), len(subjects.Summaries)
 	if library := f.config.Browser.Library; library != nil && library.Counts {
 		base.MeanEntry = median(slices.Sorted(slices.Values(f.meanEntries)))
 	}
@@ -163,6 +166,11 @@ func (f *Finder) describePeople() Answer {
 	}
 	slices.Sort(days)
 	slices.Sort(spans)
+	// The upper quartile stands for the rest, even if most people have dropped out.
+	a.FullDays = days[nearestRank(len(days), 75)]/3 + 1
+	if days[0] > 0 {
+		a.Dropouts, _ = slices.BinarySearch(days, a.FullDays)
+	}
 	middle := nearestRank(len(days), 50)
 	a.NoGain, a.MedianDays, a.MedianSpan = a.Everyone-a.People, days[middle], spans[middle]
 	return a

@@ -71,6 +71,8 @@ func (a *Answer) addCautions(r *simulation.Result) {
 	if a.Refusal != "" {
 		return
 	}
+	add(r.TooFewDays.People > 0, fmt.Sprintf("People left out for having fewer than %d days: %d.", r.MinDays, r.TooFewDays.People))
+	add(a.Summaries > 0, fmt.Sprintf("People who sent a summary: %d. A summary can't tell page times, why requests miss, or other sizes and settings than it was made with.", a.Summaries))
 	add(exceeds(t.Prefilled, t.Requests, notablePercent), prefilled(t)+" That understates the budget. "+startCold)
 	add(exceeds(unusable(t), t.Records, notablePercent),
 		fmt.Sprintf("%d of %d records could not be used, which may understate the budget: 'replay inspect' says why.", unusable(t), t.Records))

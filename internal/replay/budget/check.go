@@ -63,9 +63,9 @@ type share struct {
 // A checker runs the trials that an answer needs, in as few passes as it can.
 type checker struct {
 	*Finder
-	population *simulation.Population
-	done       map[trial]*trialResult
-	wanted     map[trial]*trialResult
+	subjects Subjects
+	done     map[trial]*trialResult
+	wanted   map[trial]*trialResult
 
 	resultsMu  sync.Mutex
 	uncached   pageload.Times
@@ -93,13 +93,13 @@ func (c *checker) runWanted(ctx context.Context) error {
 		names = append(names, name)
 	}
 	slices.SortFunc(names, func(a, b trial) int { return cmp.Or(cmp.Compare(a.bytes, b.bytes), cmp.Compare(a.policy, b.policy)) })
-	err := c.population.Each(ctx, simulation.Pass{Runs: RunsPerPolicy * len(c.policies), Visit: func(workload *simulation.Workload) error {
+	err := c.subjects.Each(ctx, RunsPerPolicy*len(c.policies), func(workload Subject) error {
 		people := workload.People()
-		if c.passes == 0 && !c.question.MedianOnly {
+		if c.passes == 0 && !c.question.MedianOnly && c.knowsPages() {
 			c.addUncached(workload)
 		}
 		return parallel.For(ctx, len(names), c.config.Threads, func(i int) error { return c.run(workload, people, names[i]) })
-	}})
+	})
 	for name, t := range c.wanted {
 		slices.SortFunc(t.people, func(a, b share) int { return cmp.Compare(a.order, b.order) })
 		c.done[name] = t
@@ -109,7 +109,10 @@ func (c *checker) runWanted(ctx context.Context) error {
 	return err
 }
 
-func (c *checker) addUncached(workload *simulation.Workload) {
+// knowsPages reports whether page times would be everyone's. A summary has none.
+func (c *checker) knowsPages() bool { return len(c.subjects.Summaries) == 0 }
+
+func (c *checker) addUncached(workload Subject) {
 	times, onRecorded := workload.UncachedPages()
 	c.resultsMu.Lock()
 	defer c.resultsMu.Unlock()
@@ -119,7 +122,7 @@ func (c *checker) addUncached(workload *simulation.Workload) {
 	}
 }
 
-func (c *checker) run(workload *simulation.Workload, people []simulation.Person, name trial) (err error) {
+func (c *checker) run(workload Subject, people []simulation.Person, name trial) (err error) {
 	t, size := c.wanted[name], simulation.Size{Bytes: name.bytes, Unlimited: name.bytes == 0}
 	if entries := c.entries(name.bytes); entries > 0 {
 		size = simulation.Size{Unlimited: true, Entries: entries}
@@ -135,9 +138,10 @@ func (c *checker) run(workload *simulation.Workload, people []simulation.Person,
 		return err
 	}
 	counts := outcome.Counts(name.bytes)
-	cost := Cost{Downloads: outcome.MonthlyDownloads(), Writes: workload.PerMonth(counts.BytesWritten), Uncached: workload.PerMonth(counts.Bytes)}
+	cost := Cost{Downloads: outcome.MonthlyDownloads(), Writes: outcome.PerMonth(counts.BytesWritten), Uncached: outcome.PerMonth(counts.Bytes)}
 	if t.withPages {
-		cost.Storage, cost.CodeCache = outcome.Storage(name.bytes)
+		cost.CodeCache = c.config.Browser.CodeCache(name.bytes, outcome.ScriptBytes)
+		cost.Storage = outcome.OnDisk + cost.CodeCache
 	}
 	c.resultsMu.Lock()
 	defer c.resultsMu.Unlock()
@@ -145,8 +149,8 @@ func (c *checker) run(workload *simulation.Workload, people []simulation.Person,
 	if savesData(workload) {
 		t.caches = append(t.caches, cost)
 	}
-	for _, micros := range times {
-		t.pages.Add(micros)
+	for i := 0; i < len(times) && c.knowsPages(); i++ {
+		t.pages.Add(times[i])
 	}
 	for i := range people {
 		p, saved := &people[i], outcome.Of(&people[i])

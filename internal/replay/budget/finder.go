@@ -110,10 +110,11 @@ func (f *Finder) goals(p *simulation.Person) (target, both goal) {
 }
 
 // Explore takes one workload. Ran may be nil, or give the outcome of each policy at each place in the grid.
-func (f *Finder) Explore(ctx context.Context, w *simulation.Workload, ran func(policy, place int) simulation.Outcome) (err error) {
+func (f *Finder) Explore(ctx context.Context, w Subject, ran func(policy, place int) simulation.Outcome) (err error) {
+	requests, everything := w.Extent()
 	curves := make([]*curve, len(f.policies))
 	for policy, spec := range f.policies {
-		curves[policy] = &curve{grid: f.grid, everything: w.DistinctBytes, outcomes: map[int]simulation.Outcome{}, run: func(place int) (simulation.Outcome, error) {
+		curves[policy] = &curve{grid: f.grid, everything: everything, outcomes: map[int]simulation.Outcome{}, run: func(place int) (simulation.Outcome, error) {
 			if ran != nil {
 				return ran(policy, place), nil
 			}
@@ -122,7 +123,7 @@ func (f *Finder) Explore(ctx context.Context, w *simulation.Workload, ran func(p
 	}
 	people := w.People()
 	gaining := slices.DeleteFunc(slices.Clone(people), func(p simulation.Person) bool { return !f.gains(&p) })
-	everySize := f.question.EverySize || ran != nil || w.Len() <= smallCache
+	everySize := f.question.EverySize || ran != nil || requests <= smallCache
 	if len(gaining) > 0 && len(f.grid) > 0 && !f.question.Brief {
 		err = f.findTargets(ctx, curves, gaining, everySize)
 	}
@@ -139,13 +140,13 @@ func (f *Finder) Explore(ctx context.Context, w *simulation.Workload, ran func(p
 	return err
 }
 
-func savesData(w *simulation.Workload) bool { return w.Unlimited().Counts(0).HitBytes > 0 }
+func savesData(w Subject) bool { return w.Unlimited().Counts(0).HitBytes > 0 }
 
-func (f *Finder) weigh(w *simulation.Workload, runs *curve) error {
+func (f *Finder) weigh(w Subject, runs *curve) error {
 	t := tradeOff{worth: f.question.Worth, runs: runs, places: f.round, least: w.Unlimited().MonthlyDownloads()}
 	t.squeezed = func(bytes int64) (simulation.Outcome, error) { return w.RunSqueezed(f.policies[f.recommended], bytes) }
 	meanEntry := w.MeanEntry()
-	cheapest, choice := t.choose(w.DistinctBytes / firstChoiceDivisor)
+	cheapest, choice := t.choose(runs.everything / firstChoiceDivisor)
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	f.choices = append(f.choices, choice)

@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"pocketcache/internal/replay/httpcache"
 	"pocketcache/internal/replay/simulation"
 )
 
@@ -86,4 +87,16 @@ func Grid(steps int, extra ...int64) []int64 {
 	}
 	slices.Sort(all)
 	return slices.DeleteFunc(slices.Compact(all), func(bytes int64) bool { return bytes <= 0 })
+}
+
+// GridFor is [Grid] with the sizes that matter to a browser: its default, and the ends of what its setting takes.
+func GridFor(browser *httpcache.Profile, steps int, extra ...int64) []int64 {
+	extra = append(extra, browser.DefaultSize)
+	if setting := browser.Setting; setting != nil && setting.Least > 1 {
+		extra = append(extra, setting.Least)
+	}
+	if browser == httpcache.WebView {
+		extra = append(extra, browser.Setting.Most)
+	}
+	return Grid(steps, extra...)
 }

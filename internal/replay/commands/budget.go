@@ -2,6 +2,7 @@ package commands
 
 import (
 	"errors"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -32,8 +33,13 @@ Examples:
   replay budget app.har --names`,
 		Flags: slices.Concat(budgetFlags(), inputFlags(), []cli.Flag{
 			&cli.BoolFlag{Name: "names", Usage: "list the hosts and URLs that cost most; no name is shown otherwise", DisableDefaultText: true},
+			&cli.UintFlag{Name: "min-days", Usage: "leave out people who have requests on fewer than `N` days", DefaultText: "none"},
 		}),
-		Action: func(c *cli.Context) error { return newBudget(c).onFiles() },
+		Action: func(c *cli.Context) error {
+			e := newBudget(c)
+			e.request.MinDays = int(min(c.Uint("min-days"), math.MaxInt32))
+			return e.onResults()
+		},
 	}
 }
 

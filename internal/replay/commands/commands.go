@@ -43,6 +43,7 @@ func Run() int {
 			modelCommand(),
 			checkCommand(),
 			inspectCommand(),
+			summaryCommand(),
 			convertCommand(),
 			policiesCommand(),
 			demoCommand(),

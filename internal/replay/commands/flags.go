@@ -44,7 +44,7 @@ func comparisonFlags(defaultPolicies string) []cli.Flag {
 		&cli.StringSliceFlag{Name: "policy", Aliases: []string{"p"},
 			Usage: "`P,...` from 'replay policies', or all", DefaultText: defaultPolicies + " and the browser's own"},
 		&cli.StringFlag{Name: "warmup", Usage: "don't count each cache's first `AMOUNT`: 1000 requests, 10%, 2d"},
-		&cli.Uint64Flag{Name: "seed", Value: 1, Usage: "`N` for all that is random"},
+		&cli.Uint64Flag{Name: "seed", Value: experiment.DefaultSeed, Usage: "`N` for all that is random"},
 		&cli.StringFlag{Name: "html", Usage: "also write a self-contained report to `FILE`"},
 		&cli.StringFlag{Name: "device", Category: phoneCategory, Usage: "defaults of `PRESET`: " + device.Names()},
 		&cli.BoolFlag{Name: "count-metadata", Category: phoneCategory, DisableDefaultText: true,

@@ -27,6 +27,8 @@ func inputFlags() []cli.Flag {
 			Usage: "drop queries, \"cgi\" and uncacheable statuses"},
 		&cli.BoolFlag{Name: "keep-private", Category: inputCategory, DisableDefaultText: true,
 			Usage: "keep a NetLog's private tabs, which is all that a scripted browser may have"},
+		&cli.BoolFlag{Name: "skip-damaged", Category: inputCategory, DisableDefaultText: true,
+			Usage: "leave out and list volunteers' files that can't be read"},
 		threadsFlag(),
 	}
 }
@@ -55,6 +57,7 @@ func readOptions(c *cli.Context) (trace.Options, error) {
 	options := trace.Options{
 		Format: c.String("format"), Columns: c.String("columns"), DateOrder: c.String("date-order"),
 		SkipCached: c.Bool("skip-cached"), CacheableOnly: c.Bool("cacheable-only"), KeepPrivate: c.Bool("keep-private"), Threads: threads,
+		SkipDamaged: c.Bool("skip-damaged"),
 	}
 	return options, command.Usage(options.Check())
 }

@@ -17,12 +17,13 @@ func inspectCommand() *cli.Command {
 		ArgsUsage: "TRACE...",
 		Description: `Examples:
   replay inspect recording.db
+  replay inspect results/ --skip-damaged
   replay inspect access.log.gz --shared --output json`,
 		Flags: slices.Concat(cacheFlags(), inputFlags(), []cli.Flag{inspectFormats.flag()}),
 		Action: func(c *cli.Context) error {
 			e := newJob(c, inspectFormats)
 			e.request.Describe = true
-			return e.onFiles()
+			return e.onResults()
 		},
 	}
 }

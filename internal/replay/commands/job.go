@@ -44,6 +44,7 @@ type job struct {
 	write   writer
 	options trace.Options
 	inputs  []trace.File
+	damaged []string
 	bar     *progress
 }
 
@@ -64,7 +65,7 @@ func (e *job) onFiles() error {
 		if err != nil {
 			return nil, func() {}, err
 		}
-		e.inputs = input.Files()
+		e.inputs, e.damaged = input.Files(), input.Damaged()
 		source, err := simulation.Open(e.c.Context, input, e.request.Shared)
 		return source, input.Close, err
 	})
@@ -136,7 +137,7 @@ func (e *job) simulate(source *simulation.Source, decisions *output) (asked, ful
 	}
 	for _, s := range []*report.Study{&asked, &full} {
 		s.Inputs, s.Filters, s.Version, s.Command = e.inputs, e.options, command.Version(), os.Args
-		s.Details, s.ShowNames = e.c.Bool("details"), e.options.KeepNames
+		s.Details, s.ShowNames, s.Damaged = e.c.Bool("details"), e.options.KeepNames, e.damaged
 	}
 	return asked, full, err
 }

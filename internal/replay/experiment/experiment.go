@@ -13,6 +13,7 @@ import (
 	"pocketcache/internal/replay/model"
 	"pocketcache/internal/replay/report"
 	"pocketcache/internal/replay/simulation"
+	"pocketcache/internal/replay/summary"
 	"pocketcache/policy"
 )
 
@@ -35,7 +36,8 @@ type Request struct {
 	MaxEntries  *int
 	ExpireAfter *time.Duration
 
-	Model *model.Model // if the source is its people
+	Model     *model.Model // if the source is its people
+	Summaries summary.Set  // beside the source
 
 	DefaultPolicies string
 	Question        *budget.Question // asks for an answer
@@ -76,6 +78,9 @@ func withPolicies(specs []policy.Spec, more ...policy.Spec) []policy.Spec {
 
 // Settle closes what is open, by the device and by what the source holds.
 func (r *Request) Settle(source *simulation.Source) (err error) {
+	if err := r.followSummaries(); err != nil {
+		return err
+	}
 	if r.Browser == nil {
 		r.Browser = source.DefaultBrowser()
 		if r.Model != nil && r.Model.IsNative() && r.Browser != httpcache.Ideal {

@@ -6,7 +6,7 @@ import (
 
 	"pocketcache/internal/replay/budget"
 	"pocketcache/internal/replay/check"
-	"pocketcache/internal/replay/httpcache"
+	"pocketcache/internal/replay/parallel"
 	"pocketcache/internal/replay/report"
 	"pocketcache/internal/replay/simulation"
 	"pocketcache/policy"
@@ -21,6 +21,9 @@ func (r *Request) Run(ctx context.Context, source *simulation.Source) (asked, fu
 	}
 	if r.Question != nil {
 		full, err = r.findBudget(ctx, source, config)
+		if err == nil && r.Model == nil {
+			full.Stayers, err = r.withoutDropouts(ctx, source, full.Answer)
+		}
 		asked = full
 		if err == nil {
 			asked.Result = full.First(0, 0)
@@ -46,18 +49,15 @@ func (r *Request) Run(ctx context.Context, source *simulation.Source) (asked, fu
 }
 
 func (r *Request) findBudget(ctx context.Context, source *simulation.Source, config simulation.Config) (s report.Study, err error) {
-	extra := []int64{r.Question.Size, r.Browser.DefaultSize}
-	if setting := r.Browser.Setting; setting != nil && setting.Least > 1 {
-		extra = append(extra, setting.Least)
-	}
-	if r.Browser == httpcache.WebView {
-		extra = append(extra, r.Browser.Setting.Most)
-	}
 	config.Threads = max(config.Threads, 1)
-	population, finder := simulation.NewPopulation(source, config), budget.NewFinder(*r.Question, &config, r.Policies, budget.Grid(r.GridSteps, extra...))
+	population, finder := simulation.NewPopulation(source, config), budget.NewFinder(*r.Question, &config, r.Policies, budget.GridFor(r.Browser, r.GridSteps, r.Question.Size))
 	s.Result = population.Result()
 	explore := func(c *simulation.Workload) error { return finder.Explore(ctx, c, nil) }
 	if err := population.Each(ctx, simulation.Pass{Visit: explore, Runs: budget.RunsPerPolicy * len(r.Policies)}); err != nil {
+		return s, err
+	}
+	subjects := budget.Subjects{Population: population, Summaries: r.Summaries.Join(s.Result)}
+	if err := parallel.For(ctx, len(subjects.Summaries), config.Threads, func(i int) error { return finder.Explore(ctx, subjects.Summaries[i], nil) }); err != nil {
 		return s, err
 	}
 	if err := s.CheckCounted(); err != nil {
@@ -69,8 +69,24 @@ func (r *Request) findBudget(ctx context.Context, source *simulation.Source, con
 			return r.curves(a, finder.Searched() && !r.Question.EverySize)
 		}
 	}
-	s.Answer, err = finder.Conclude(ctx, population, curves)
+	s.Answer, err = finder.Conclude(ctx, subjects, curves)
 	return s, err
+}
+
+// withoutDropouts answers again, for one policy and for the people who stayed. It returns nil if all did.
+func (r *Request) withoutDropouts(ctx context.Context, source *simulation.Source, a *budget.Answer) (*budget.Answer, error) {
+	if a.Dropouts == 0 || a.Recommendation == nil || r.Shared {
+		return nil, nil
+	}
+	again, question := *r, *r.Question
+	question.Brief = !a.AboutTarget
+	again.Question, again.ForHTML, again.MinDays, again.Progress = &question, false, a.FullDays, nil
+	again.Policies = []policy.Spec{a.Recommendation.Policy}
+	if a.AboutTarget && a.Advice != nil {
+		again.Policies[0] = a.Advice.Policy
+	}
+	study, err := again.findBudget(ctx, source, again.Config)
+	return study.Answer, err
 }
 
 // curves chooses what a budget's charts show: the sizes around the answer. Where runs
@@ -81,7 +97,9 @@ func (r *Request) curves(a *budget.Answer, costly bool) (policies []policy.Spec,
 		centre, below, above = a.Advice.Median.Bytes, 6, 5
 	}
 	policies = withPolicies(r.Policies, report.Oracle())
-	if costly && a.Advice != nil {
+	if a.Summaries > 0 {
+		policies = r.Policies
+	} else if costly && a.Advice != nil {
 		policies, below, above = withPolicies(nil, a.Advice.Policy, a.Best.Policy), 4, 3
 	}
 	for bytes := max(centre>>below, 1); bytes <= centre<<above; bytes *= 2 {
@@ -111,11 +129,14 @@ func (r *Request) sweep(ctx context.Context, source *simulation.Source, config s
 	population := simulation.NewPopulation(source, config)
 	finder, explore := r.finderOnSweep(ctx, &config)
 	result, err := population.Sweep(ctx, explore)
+	if err == nil {
+		r.Summaries.Join(result) // for a description
+	}
 	if err == nil && len(config.Policies) > 0 {
 		err = result.CheckCounted()
 	}
 	if err == nil && finder != nil {
-		full.Answer, err = finder.Conclude(ctx, population, nil)
+		full.Answer, err = finder.Conclude(ctx, budget.Subjects{Population: population}, nil)
 	}
 	if err != nil {
 		return asked, full, err

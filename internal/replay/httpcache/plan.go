@@ -141,3 +141,10 @@ func (p *Plan) NoteExpired(i int) {
 		p.whyAbsent[i] = Expired
 	}
 }
+
+// Add counts another plan's requests too.
+func (l *LeftOut) Add(other LeftOut) {
+	l.MemoryHits += other.MemoryHits
+	l.WorkerHits += other.WorkerHits
+	l.BackgroundRefreshes += other.BackgroundRefreshes
+}

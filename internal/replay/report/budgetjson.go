@@ -10,18 +10,19 @@ import (
 
 type budgetJSON struct {
 	modelJSON
-	Answer     string       `json:"answer"`
-	Target     float64      `json:"target"`
-	Metric     string       `json:"metric"`
-	People     int          `json:"people"`
-	MedianDays int          `json:"median_days"`
-	Best       string       `json:"best,omitempty"`
-	SizesTried []int64      `json:"sizes_tried"`
-	Budgets    []needJSON   `json:"budgets"`
-	Unlimited  *dailyJSON   `json:"unlimited_per_day"`
-	Default    *defaultJSON `json:"browser_default"`
-	AtSize     *rankingJSON `json:"at_size,omitempty"`
-	Cautions   []string     `json:"cautions"`
+	Answer     string        `json:"answer"`
+	Target     float64       `json:"target"`
+	Metric     string        `json:"metric"`
+	People     int           `json:"people"`
+	MedianDays int           `json:"median_days"`
+	Best       string        `json:"best,omitempty"`
+	SizesTried []int64       `json:"sizes_tried"`
+	Budgets    []needJSON    `json:"budgets"`
+	Unlimited  *dailyJSON    `json:"unlimited_per_day"`
+	Default    *defaultJSON  `json:"browser_default"`
+	AtSize     *rankingJSON  `json:"at_size,omitempty"`
+	Cautions   []string      `json:"cautions"`
+	Dropouts   *dropoutsJSON `json:"dropouts"`
 
 	Recommendation *recommendationJSON `json:"recommendation"`
 	Table          []rowJSON           `json:"table"`
@@ -110,8 +111,8 @@ func BudgetJSON(w io.Writer, s *Study) error {
 	a := s.Answer
 	out := budgetJSON{
 		modelJSON: s.model(), Answer: strings.Join(s.wording().all(), " "), Target: rounded(a.Target / 100), Metric: string(a.Metric),
-		SizesTried: a.Tried, People: a.People, MedianDays: a.MedianDays, Unlimited: dailyOf(a, a.Daily(s.Unlimited.Savings)), Cautions: append([]string{}, slices.Concat(a.Cautions, a.TargetCautions)...),
-		NoBudget: a.Refusal, Losses: s.losses(),
+		SizesTried: a.Tried, People: a.People, MedianDays: a.MedianDays, Unlimited: dailyOf(a, a.Daily(s.Unlimited.Savings)), Cautions: append([]string{}, slices.Concat(s.cautions(), a.TargetCautions)...),
+		NoBudget: a.Refusal, Losses: s.losses(), Dropouts: s.dropouts(),
 	}
 	if a.Advice != nil {
 		setting, _ := s.howToSet(a.Advice.Policy, a.Advice.At.Bytes)

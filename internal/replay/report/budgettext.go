@@ -13,7 +13,7 @@ const screenLines = 25
 
 // BudgetText answers in one screen. With details it goes on to the other policies, what no size mends, and the method.
 func BudgetText(w io.Writer, s *Study) error {
-	words, cautions := s.wording(), s.Answer.Cautions
+	words, cautions := s.wording(), s.cautions()
 	if s.Details || s.Answer.AboutTarget {
 		cautions = slices.Concat(cautions, s.Answer.TargetCautions)
 	}
@@ -90,7 +90,7 @@ func (s *Study) writeDetails(p *page, words wording) {
 		p.say(markNotes(s.answerPolicies())...)
 		p.blank()
 	}
-	if s.Answer.Refusal == "" {
+	if s.Answer.Refusal == "" && s.Answer.Summaries == 0 {
 		p.say(s.lossesSentence())
 		if rows := s.lossRows(); rows != nil {
 			p.table(2, rows)

@@ -68,7 +68,7 @@ type pageData struct {
 func HTML(w io.Writer, s *Study) error {
 	page := htmlPage{
 		Study: s, Notice: s.notice(), Words: s.wording(), BudgetRows: s.budgetRows(), LossesSentence: s.lossesSentence(), LossRows: s.lossRows(),
-		Cautions: slices.Concat(s.Answer.Cautions, s.Answer.TargetCautions, s.Warnings),
+		Cautions: slices.Concat(s.cautions(), s.Answer.TargetCautions, s.Warnings),
 		Marks:    markNotes(s.Policies), Facts: s.workloadFacts(), Classes: s.sizeClasses(),
 		Setting: s.setting(), CommandLine: shellWords(s.Command),
 	}

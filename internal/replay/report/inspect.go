@@ -20,6 +20,11 @@ func InspectTable(w io.Writer, s *Study) error {
 	if s.Synthetic {
 		p.say(s.notice(), "")
 	}
+	if len(s.Senders) > 0 {
+		p.table(2, s.senderRows())
+		p.blank()
+	}
+	p.list("Left out as damaged:", s.Damaged)
 	p.table(2, s.workloadFacts())
 	if s.Workload.Requests > 0 {
 		p.blank()
@@ -69,6 +74,9 @@ func (s *Study) workloadFacts() [][]string {
 	if w.Requests == 0 {
 		return facts
 	}
+	if w.Requests < s.Tally.Requests {
+		add("  in recordings, which the rest describes", count(w.Requests))
+	}
 	add("Bytes", size(w.Bytes))
 	if !w.Timeless {
 		add("Days with requests", count(int64(w.Days())))
@@ -110,6 +118,8 @@ func (s *Study) sizeClasses() [][]string {
 
 type inspectJSON struct {
 	modelJSON
+	People                []senderJSON        `json:"people"`
+	Damaged               []string            `json:"damaged"`
 	FirstSkipped          map[string][]string `json:"first_skipped"`
 	Hosts                 int64               `json:"hosts"`
 	Objects               int64               `json:"objects"`
@@ -141,7 +151,7 @@ func InspectJSON(out io.Writer, s *Study) error {
 		modelJSON: s.model(), FirstSkipped: map[string][]string{}, Hosts: w.Hosts, Objects: w.Objects, Bytes: w.Bytes,
 		DistinctBytes: w.DistinctBytes, Days: w.Days(), OneTimers: w.OneTimers(), ServedBy: map[string]int64{},
 		ToYesterdaysHost: w.ToYesterdaysHost, Pages: w.Pages, PagesToYesterdaysHost: w.PagesToYesterdaysHost,
-		Unlimited: countsOf(&s.Unlimited),
+		Unlimited: countsOf(&s.Unlimited), People: s.senders(), Damaged: append([]string{}, s.Damaged...),
 	}
 	maps.Copy(j.FirstSkipped, s.Tally.FirstPlaces)
 	if w.Days() > 0 {

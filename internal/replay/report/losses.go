@@ -33,6 +33,9 @@ func (s *Study) weight(requests, bytes int64) float64 {
 // losses come largest first.
 func (s *Study) losses() []loss {
 	all := []loss{}
+	if s.Answer.Summaries > 0 { // they would be only some people's
+		return all
+	}
 	for reason, byType := range s.Losses.ByType {
 		for kind, l := range byType {
 			if l.Requests > 0 {

@@ -20,8 +20,9 @@ import (
 // A Study is a result with all else that a report states about it.
 type Study struct {
 	*simulation.Result
-	Answer *budget.Answer      // nil for a plain run
-	People []simulation.Person // in order; nil unless asked for
+	Answer  *budget.Answer      // nil for a plain run
+	Stayers *budget.Answer      // the same without those who dropped out; nil if nobody did
+	People  []simulation.Person // in order; nil unless asked for
 
 	Check    *check.Result     // of an app's own pages; nil if there was none
 	Baseline *check.Comparison // nil unless asked for
@@ -33,6 +34,7 @@ type Study struct {
 	OpenRange bool // the sizes went on until more did not help, so the first of them may say nothing
 
 	Inputs  []trace.File
+	Damaged []string // why each file was left out
 	Filters trace.Options
 	Device  device.Preset
 	Version string

@@ -19,6 +19,7 @@ type Config struct {
 
 	Retention httpcache.Retention // the browser's, with what the user changed
 
+	MinDays     int            // leaves out each user who has requests on fewer days; not for a sweep
 	Shared      bool           // one cache for all users
 	Zone        *time.Location // where days begin; nil follows the trace
 	Network     Network

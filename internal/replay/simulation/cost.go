@@ -5,17 +5,24 @@ import (
 
 	"pocketcache/db"
 	"pocketcache/internal/replay/httpcache"
+	"pocketcache/policy"
 )
 
 const monthDays = 30
 
-// PerMonth scales bytes of the counted requests to a month. An input without times is taken for one month.
-func (w *Workload) PerMonth(bytes int64) int64 {
-	if w.trace.Timeless {
+// A Period is a number of calendar days, idle ones too. It is 0 for an input without times, which is taken for one month.
+type Period int32
+
+// PerMonth scales the period's bytes to a month.
+func (p Period) PerMonth(bytes int64) int64 {
+	if p == 0 {
 		return bytes
 	}
-	return int64(min(float64(bytes)*monthDays/float64(w.calendarDays(w.firstCounted)), math.MaxInt64/4))
+	return int64(min(float64(bytes)*monthDays/float64(p), math.MaxInt64/4))
 }
+
+// Extent returns the number of requests, and the bytes of all that a cache could store.
+func (w *Workload) Extent() (requests int, bytes int64) { return w.Len(), w.DistinctBytes }
 
 // calendarDays counts the days from a request's to the last one's, idle ones too.
 func (w *Workload) calendarDays(from int) int32 {
@@ -42,18 +49,15 @@ func (w *Workload) MeanEntry() int64 {
 }
 
 // Unlimited returns the run of a cache that never evicts.
-func (w *Workload) Unlimited() Outcome { return Outcome{w.unlimited, true} }
+func (w *Workload) Unlimited() Outcome { return w.unlimited.outcome(true) }
 
-// MonthlyDownloads returns the body bytes that come over the network in a month.
-func (o Outcome) MonthlyDownloads() int64 {
-	return o.run.PerMonth(o.run.counts.Bytes - o.run.counts.HitBytes)
-}
-
-// Storage returns the most that a run of [Workload.RunPages] took of a disk, and the part of that which is compiled code.
-func (o Outcome) Storage(capacity int64) (total, code int64) {
-	r, browser := o.run, o.run.config.Browser
-	code = browser.CodeCache(capacity, r.servedScriptBytes())
-	return browser.OnDisk(r.counts.PeakHeld, r.entries) + code, code
+// RunOnDisk is [Workload.Run] that also measures the storage.
+func (w *Workload) RunOnDisk(spec policy.Spec, size Size) (Outcome, error) {
+	o, err := w.runOrReuse(spec, size, w.trace.Exchange != nil)
+	if err == nil {
+		o.OnDisk, o.ScriptBytes = w.config.Browser.OnDisk(o.Totals.PeakHeld, o.run.entries), o.run.servedScriptBytes()
+	}
+	return o, err
 }
 
 // servedScriptBytes sums the scripts that were ever taken from the cache, which is when a browser keeps their code.

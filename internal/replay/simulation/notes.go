@@ -17,10 +17,12 @@ type partNotes struct {
 	warnings          []string
 	hasHosts, untimed bool
 	resized           trace.Resized
+	senders           []trace.Sender
 }
 
 func (p *Population) notePart(part int, t *trace.Trace) error {
 	p.notes[part] = partNotes{tally: t.Tally, warnings: t.Warnings, hasHosts: t.Hosts > 0, untimed: t.Len() > 0 && t.Timing == nil}
+	p.notes[part].senders = t.Senders(p.config.Zone)
 	if p.config.Browser == httpcache.Ideal && slices.ContainsFunc(t.Facts, func(f trace.Facts) bool { return f.Status == 206 }) {
 		p.notes[part].warnings = append(slices.Clip(t.Warnings),
 			"The ideal profile counts each request for a range (status 206) as the whole object, which overstates the bytes of audio and video.")
@@ -58,9 +60,7 @@ func (p *Population) noteWorkload(w *Workload) error {
 	r.Unlimited.Add(&w.unlimited.counts)
 	r.Refetched += refetched
 	r.Losses.add(&losses)
-	r.LeftOut.MemoryHits += w.LeftOut.MemoryHits
-	r.LeftOut.WorkerHits += w.LeftOut.WorkerHits
-	r.LeftOut.BackgroundRefreshes += w.LeftOut.BackgroundRefreshes
+	r.LeftOut.Add(w.LeftOut)
 	r.WarmedUp += int64(warmedUp)
 	p.secondDays = p.secondDays || w.calendarDays(0) > 1
 	return nil
@@ -77,6 +77,7 @@ func (p *Population) mergeNotes() {
 	for _, notes := range p.notes {
 		resized.Add(notes.resized)
 		r.Tally.Add(notes.tally)
+		r.Senders = append(r.Senders, notes.senders...)
 		hasHosts, untimed = hasHosts || notes.hasHosts, untimed || notes.untimed
 		for _, warning := range notes.warnings {
 			warn(warning)
@@ -99,6 +100,7 @@ func (p *Population) mergeNotes() {
 	}
 	for _, spec := range p.config.Policies {
 		switch {
+		case len(p.notes) == 0:
 		case spec.Name() == "hp" && !hasHosts:
 			warn("The input names no hosts, so hp's host bonus can't tell objects apart.")
 		case spec.Name() == "hp" && !p.secondDays:

@@ -6,10 +6,10 @@ import (
 	"pocketcache/policy"
 )
 
-// RunPages is [Workload.Run] that also estimates each page's load time, in microseconds. There are none without headers.
+// RunPages is [Workload.RunOnDisk] that also estimates each page's load time, in microseconds. There are none without headers.
 func (w *Workload) RunPages(spec policy.Spec, size Size) (Outcome, []int64, error) {
 	hasPages := len(w.pages().starts) > 0
-	outcome, err := w.runOrReuse(spec, size, w.trace.Exchange != nil)
+	outcome, err := w.RunOnDisk(spec, size)
 	if err != nil || !hasPages {
 		return outcome, nil, err
 	}

@@ -11,7 +11,7 @@ func (w *Workload) People() (people []Person) {
 		p.user, p.Name, p.DistinctBytes = user, w.trace.Users[w.Place+user], w.DistinctBytes
 		p.Synthetic = w.trace.Synthetic
 		p.Order = int64(w.Part)<<32 | int64(w.Place+user)
-		p.Unlimited = Outcome{run: w.unlimited}.Of(&p)
+		p.Unlimited = w.Unlimited().Of(&p)
 		if p.Unlimited.Requests > 0 {
 			people = append(people, p)
 		}
@@ -49,3 +49,6 @@ func (w *Workload) spans() []Person {
 	}
 	return people
 }
+
+// Users returns the number of users in the workload's part of the input.
+func (w *Workload) Users() int { return len(w.trace.Users) }

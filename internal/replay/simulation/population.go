@@ -2,6 +2,7 @@ package simulation
 
 import (
 	"context"
+	"slices"
 	"sync"
 
 	"pocketcache/internal/replay/parallel"
@@ -26,7 +27,7 @@ type Population struct {
 // NewPopulation reads nothing yet.
 func NewPopulation(source *Source, config Config) *Population {
 	config.Threads = max(config.Threads, 1)
-	return &Population{config: &config, source: source, result: &Result{Config: config}, notes: make([]partNotes, source.parts)}
+	return &Population{config: &config, source: source, result: &Result{Config: config, Warnings: slices.Clone(source.warnings)}, notes: make([]partNotes, source.parts)}
 }
 
 // Result returns all that the first pass found, apart from cells.
@@ -66,20 +67,16 @@ func (p *Population) Each(ctx context.Context, pass Pass) error {
 }
 
 func (p *Population) eachInPart(ctx context.Context, part int, t *trace.Trace, pass Pass) error {
-	var workloads [][]int32
-	switch {
-	case t.Len() == 0:
-	case p.config.Shared:
-		workloads = [][]int32{t.AllRows()}
-	default:
-		workloads = t.RowsByUser()
-	}
+	workloads := p.workloadsOf(t)
 	progress := func(requests int) {
 		if p.config.Progress != nil {
 			p.config.Progress(float64(requests) / float64(t.Len()) / float64(max(pass.Runs, 1)*len(p.notes)))
 		}
 	}
 	err := parallel.For(ctx, len(workloads), p.config.Threads, func(user int) error {
+		if len(workloads[user]) == 0 {
+			return nil
+		}
 		w, err := newWorkload(ctx, p.config, t, workloads[user], progress)
 		if err != nil {
 			return err
@@ -94,4 +91,29 @@ func (p *Population) eachInPart(ctx context.Context, part int, t *trace.Trace, p
 		return err
 	}
 	return pass.EndPart(part, len(workloads))
+}
+
+// workloadsOf returns the rows of each cache, and none for a user who has too few days.
+func (p *Population) workloadsOf(t *trace.Trace) [][]int32 {
+	switch {
+	case t.Len() == 0:
+		return nil
+	case p.config.Shared && p.config.MinDays == 0:
+		return [][]int32{t.AllRows()}
+	}
+	users := t.RowsByUser()
+	for user, rows := range users {
+		if p.config.MinDays > 0 && t.Calendar(p.config.Zone).Days(rows) < p.config.MinDays {
+			users[user] = nil
+			if p.passes == 0 {
+				p.mu.Lock()
+				p.result.LeaveOut(int64(len(rows)))
+				p.mu.Unlock()
+			}
+		}
+	}
+	if p.config.Shared {
+		return [][]int32{slices.Sorted(slices.Values(slices.Concat(users...)))}
+	}
+	return users
 }

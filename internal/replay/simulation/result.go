@@ -136,6 +136,17 @@ type Result struct {
 	WarmedUp  int64 // requests not counted for the warm-up
 	Synthetic bool
 	Warnings  []string
+
+	Senders []trace.Sender // of the recordings and summaries
+	// TooFewDays counts those who were left out by Config.MinDays.
+	TooFewDays struct{ People, Requests int64 }
+}
+
+// LeaveOut counts a user who has too few days.
+func (r *Result) LeaveOut(requests int64) {
+	r.Users--
+	r.TooFewDays.People++
+	r.TooFewDays.Requests += requests
 }
 
 // Index returns the place in Cells of a policy and a size, each by its place in the Config.
@@ -212,7 +223,7 @@ func (r *Result) CheckCounted() error {
 func (r *Result) NotCounted() map[string]int64 {
 	counts := map[string]int64{
 		"memory cache": r.LeftOut.MemoryHits, "service worker": r.LeftOut.WorkerHits,
-		"background refresh": r.LeftOut.BackgroundRefreshes, "warm-up": r.WarmedUp,
+		"background refresh": r.LeftOut.BackgroundRefreshes, "warm-up": r.WarmedUp, "too few days": r.TooFewDays.Requests,
 	}
 	maps.DeleteFunc(counts, func(_ string, n int64) bool { return n == 0 })
 	return counts

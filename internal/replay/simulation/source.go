@@ -23,6 +23,7 @@ type Source struct {
 	kept   []bool // by part
 	// KeepRequests is how many more requests may stay in memory between passes, for parts that are costly to make again.
 	KeepRequests int
+	warnings     []string // of an input that has no part to carry them
 
 	hasHeaders, hasTimings, isRecent, isOkHTTP bool
 }
@@ -71,7 +72,10 @@ func Open(ctx context.Context, input *trace.Input, shared bool) (*Source, error)
 	allAre := func(formats ...string) bool {
 		return !slices.ContainsFunc(input.Files(), func(f trace.File) bool { return !slices.Contains(formats, f.Format) })
 	}
-	s.hasHeaders = s.hasHeaders && allAre(trace.FormatRecording, trace.FormatHAR, trace.FormatNetLog, trace.FormatOkHTTP)
+	s.hasHeaders = s.hasHeaders && allAre(trace.FormatRecording, trace.FormatSummary, trace.FormatHAR, trace.FormatNetLog, trace.FormatOkHTTP)
+	if input.Parts() == 0 {
+		s.warnings = input.Warnings()
+	}
 	s.isOkHTTP = allAre(trace.FormatOkHTTP)
 	return s, nil
 }

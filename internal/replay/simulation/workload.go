@@ -28,6 +28,7 @@ type Workload struct {
 	progress func(requests int)
 
 	firstCounted int // the warm-up ends here
+	Period           // of the counted requests
 	events       []event
 	waits        []wait  // by request; nil unless the network is the recorded one
 	asked        Savings // the counted requests, their bytes and their waiting
@@ -51,6 +52,9 @@ func newWorkload(ctx context.Context, config *Config, t *trace.Trace, rows []int
 		neverEvicted: map[string]*run{},
 	}
 	w.firstCounted, w.events, w.pages = w.warmupEnd(), w.findEvents(), sync.OnceValue(w.cutPages)
+	if !t.Timeless {
+		w.Period = Period(w.calendarDays(w.firstCounted))
+	}
 	if config.Network.Recorded && t.Timing != nil {
 		w.waits = config.Network.recordedWaits(t, w.Plan)
 	}
@@ -74,28 +78,6 @@ func (w *Workload) counted(n int) (count int) {
 	return count
 }
 
-// An Outcome is one finished run.
-type Outcome struct {
-	run *run
-	// NeverEvicted says that the policy had room for everything, and so does the same at any larger size.
-	NeverEvicted bool
-}
-
-// Counts returns the run's totals, as for a cache of the given size.
-func (o Outcome) Counts(capacity int64) Counts {
-	counts := o.run.counts
-	counts.capacities = wideSum{low: uint64(counts.caches * capacity)}
-	return counts
-}
-
-// Of returns what the run saved a person of the workload.
-func (o Outcome) Of(p *Person) Savings {
-	if o.run.byUser != nil {
-		return o.run.byUser[p.user]
-	}
-	return o.run.counts.Savings
-}
-
 // Run runs one policy at one size.
 func (w *Workload) Run(spec policy.Spec, size Size) (Outcome, error) {
 	return w.runOrReuse(spec, size, false)
@@ -105,12 +87,12 @@ func (w *Workload) runOrReuse(spec policy.Spec, size Size, keepOutcomes bool) (O
 	entries := cmp.Or(size.Entries, w.config.Retention.MaxEntries)
 	if size.Unlimited && entries == 0 {
 		w.progress(w.Len())
-		return Outcome{w.unlimited, true}, nil
+		return w.Unlimited(), nil
 	}
 	capacity := size.Capacity(w.DistinctBytes)
 	if size.Unlimited { // the run is not reused, as its limit is not in bytes
 		r, err := w.runPolicy(spec, limits{bytesize.Max, entries}, keepOutcomes, false)
-		return Outcome{run: r}, err
+		return r.outcome(false), err
 	}
 	w.mu.Lock()
 	smaller := w.neverEvicted[spec.String()]
@@ -119,7 +101,7 @@ func (w *Workload) runOrReuse(spec policy.Spec, size Size, keepOutcomes bool) (O
 		w.progress(w.Len())
 		same := *smaller
 		same.outcomes = w.unlimited.outcomes
-		return Outcome{&same, true}, nil
+		return same.outcome(true), nil
 	}
 
 	r, err := w.runPolicy(spec, limits{capacity, entries}, keepOutcomes, false)
@@ -132,13 +114,13 @@ func (w *Workload) runOrReuse(spec policy.Spec, size Size, keepOutcomes bool) (O
 	if other := w.neverEvicted[spec.String()]; neverEvicted && (other == nil || capacity < other.capacity) {
 		w.neverEvicted[spec.String()] = r
 	}
-	return Outcome{r, neverEvicted}, nil
+	return r.outcome(neverEvicted), nil
 }
 
 // RunSqueezed runs a policy as if the cache were a quarter smaller than the given bytes, or the responses a quarter heavier, whichever is worse.
 func (w *Workload) RunSqueezed(spec policy.Spec, bytes int64) (Outcome, error) {
 	r, err := w.runPolicy(spec, limits{bytes - bytes/4, w.config.Retention.MaxEntries}, false, true)
-	return Outcome{run: r}, err
+	return r.outcome(false), err
 }
 
 // hurriedTimes has no pause of over a second. Chrome's policy goes by idle time × size, so it then gives up large files much sooner.

@@ -16,7 +16,7 @@ import (
 )
 
 var (
-	errPackedRecording = errors.New("a recording can't be read from inside an archive; unpack it, and name the folder")
+	errPackedRecording = errors.New("volunteers' results can't be read from an archive that comes through a pipe or holds other traces too; unpack it, and name the folder")
 	errEnough          = errors.New("no more is needed")
 )
 
@@ -81,28 +81,47 @@ func archiveError(err error) error {
 	return err
 }
 
-// addArchive takes an archive's format from its first trace. A pipe can't be looked into.
+// addArchive takes an archive's format from its first trace. Volunteers' results count as files of their own. A pipe can't be looked into.
 func (in *Input) addArchive(ctx context.Context, s *source, c *content) error {
-	if s.pipe == nil {
-		_, err := eachMember(ctx, c, in.opts, func(member *content) error {
-			s.Format = member.format.name
-			if s.Format == formatEmpty {
-				return nil
-			}
-			if s.Format == FormatRecording {
-				return errPackedRecording
-			}
-			return errEnough
-		})
-		if err == nil {
-			return fmt.Errorf("%w: the archive holds none; unpack it, and name a file to learn why", errForeign)
-		}
-		if !errors.Is(err, errEnough) {
+	if s.pipe != nil {
+		in.sources = append(in.sources, s)
+		return nil
+	}
+	results, err := in.addResults(ctx, s, c, 1)
+	switch {
+	case errors.Is(err, errEnough) && results > 0:
+		return errPackedRecording
+	case errors.Is(err, errEnough):
+		in.sources = append(in.sources, s)
+		return nil
+	case err == nil && results == 0:
+		return fmt.Errorf("%w: the archive holds none; unpack it, and name a file to learn why", errForeign)
+	}
+	return err
+}
+
+// addResults ends with errEnough at any other trace, whose format the archive then has.
+func (in *Input) addResults(ctx context.Context, archive *source, c *content, depth int) (results int, err error) {
+	others, err := eachMember(ctx, c, in.opts, func(member *content) error {
+		switch archive.Format = member.format.name; {
+		case archive.Format == formatEmpty:
+			return nil
+		case archive.Format == FormatRecording, archive.Format == FormatSummary:
+			results++
+			member.Packed = true
+			s := &source{File: File{Name: member.name, Path: archive.Path}}
+			return in.unlessDamaged(ctx, inFile(ctx, s.Name, in.addContent(ctx, s, member)))
+		case (archive.Format == formatZip || archive.Format == formatTar) && depth < maxArchives:
+			more, err := in.addResults(ctx, archive, member, depth+1)
+			results += more
 			return err
 		}
+		return errEnough
+	})
+	if results > 0 {
+		in.leftOut = append(in.leftOut, others...)
 	}
-	in.sources = append(in.sources, s)
-	return nil
+	return results, err
 }
 
 func (l *loader) readArchive(ctx context.Context, c *content, depth int) error {

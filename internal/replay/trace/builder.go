@@ -19,7 +19,8 @@ var noTiming = Timing{-1, -1, -1}
 
 // A builder collects rows in input order. Its finish method makes a Trace of them.
 type builder struct {
-	opts Options
+	opts    Options
+	senders map[string]Sender // by user
 
 	// Per row.
 	time     []int64
@@ -78,7 +79,7 @@ type row struct {
 }
 
 func newBuilder(opts Options) *builder {
-	b := &builder{opts: opts}
+	b := &builder{opts: opts, senders: map[string]Sender{}}
 	b.fullSize.usual, b.timing.usual, b.host.usual = db.Unknown, noTiming, NoHost
 	b.tally.makeMaps()
 	if opts.KeepNames {

@@ -1,6 +1,10 @@
 package trace
 
-import "time"
+import (
+	"maps"
+	"slices"
+	"time"
+)
 
 // A Calendar tells the day of each of a trace's requests. It is not safe for concurrent use.
 type Calendar struct {
@@ -79,4 +83,31 @@ func (t *Trace) AllRows() []int32 {
 		rows[i] = int32(i)
 	}
 	return rows
+}
+
+// Days counts the calendar days that have any of the given requests, which are in order.
+func (c *Calendar) Days(rows []int32) int {
+	days := map[int32]bool{}
+	for i := 0; i < len(rows) && !c.trace.Timeless; i++ {
+		if i == 0 || c.Day(int(rows[i])) != c.Day(int(rows[i-1])) {
+			days[c.Day(int(rows[i]))] = true
+		}
+	}
+	return len(days)
+}
+
+// Senders returns the volunteers whose recordings the trace was read from, even those who have no request.
+func (t *Trace) Senders(zone *time.Location) (senders []Sender) {
+	if len(t.senders) == 0 {
+		return nil
+	}
+	rows := t.RowsByUser()
+	for _, name := range slices.Sorted(maps.Keys(t.senders)) {
+		sender := t.senders[name]
+		if user := slices.Index(t.Users, name); user >= 0 && t.Len() > 0 {
+			sender.Days, sender.Requests = int64(t.Calendar(zone).Days(rows[user])), int64(len(rows[user]))
+		}
+		senders = append(senders, sender)
+	}
+	return senders
 }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"path"
 	"path/filepath"
+	"regexp"
 	"strings"
 
 	"pocketcache/db"
@@ -82,10 +83,14 @@ func IsOthersDatabase(head []byte) bool {
 	return len(head) >= applicationAt+len(ours) && !bytes.HasPrefix(head[applicationAt:], []byte(ours))
 }
 
+var summaryStart = regexp.MustCompile(`^\s*\{\s*"` + SummaryField + `"`)
+
 func detectText(head []byte, fileName, forced string, opts Options) (textFormat, error) {
 	switch {
 	case len(bytes.TrimSpace(head)) == 0 && len(head) < stream.HeadSize/2:
 		return textFormat{name: formatEmpty}, nil
+	case summaryStart.Match(head):
+		return textFormat{name: FormatSummary}, nil
 	case forced == FormatNetLog, forced == "" && har.IsNetLog(head):
 		return textFormat{name: FormatNetLog}, nil
 	case forced == FormatHAR, forced == "" && har.Is(head):

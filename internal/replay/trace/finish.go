@@ -104,6 +104,7 @@ func (b *builder) cacheable(object uint32, facts Facts) bool {
 func (b *builder) gather(chosen []uint32) *Trace {
 	rows, objects := len(b.object), b.objects
 	t := &Trace{
+		senders:     b.senders,
 		Time:        gather(b.time, chosen),
 		Object:      gather(b.object, chosen),
 		Size:        gather(b.size, chosen),

@@ -32,6 +32,8 @@ type Input struct {
 	seen      map[string]bool // real paths, so that nothing is read twice
 	leftOut   []string        // files that hold no trace
 	empty     []string
+	damaged   []string // each as its error
+	summaries []File
 	warnings  []string
 	temporary string // the folder of unpacked recordings, if any
 }
@@ -63,7 +65,9 @@ func (in *Input) open(ctx context.Context, paths []string) error {
 		}
 	}
 	switch {
-	case len(in.sources) > 0:
+	case len(in.sources)+len(in.summaries) > 0:
+	case len(in.damaged) > 0:
+		return errors.New("no file is left to read: " + in.damaged[0])
 	case len(paths) == 0:
 		return errors.New("no input; name a file, a folder, or - for standard input")
 	case len(in.empty) > 0 && len(in.leftOut) == 0:
@@ -76,6 +80,9 @@ func (in *Input) open(ctx context.Context, paths []string) error {
 	if names := append(in.leftOut, in.empty...); len(names) > 0 { //nolint:gocritic // leftOut is not used again
 		in.warnings = append(in.warnings, leftOutWarning(names))
 	}
+	for _, cause := range in.damaged {
+		in.warnings = append(in.warnings, "Left out as damaged: "+cause+".")
+	}
 	in.warnOfMixing()
 	in.group()
 	return nil
@@ -83,6 +90,9 @@ func (in *Input) open(ctx context.Context, paths []string) error {
 
 // warnOfMixing catches a converted copy, or a file of decisions, lying in a folder of traces.
 func (in *Input) warnOfMixing() {
+	if len(in.sources) == 0 {
+		return
+	}
 	first := in.sources[0]
 	if i := slices.IndexFunc(in.sources, func(s *source) bool { return s.Format != first.Format }); i >= 0 {
 		in.warnings = append(in.warnings, fmt.Sprintf("The input mixes formats: %s is %s, and %s is %s. Check that they don't hold the same requests.",
@@ -128,8 +138,32 @@ func (in *Input) addPath(ctx context.Context, path string, named bool) error {
 		in.leftOut = append(in.leftOut, s.Name)
 		return nil
 	}
-	return inFile(ctx, s.Name, err)
+	if info == nil || info.IsDir() {
+		return inFile(ctx, s.Name, err)
+	}
+	err = in.unlessDamaged(ctx, inFile(ctx, s.Name, err))
+	if err != nil && !named && ctx.Err() == nil && !errors.Is(err, ErrOnlyTotals) {
+		return fileError{s.Name, fmt.Errorf("%s; --skip-damaged leaves such files out", strings.TrimPrefix(err.Error(), s.Name+": "))}
+	}
+	return err
 }
+
+func (in *Input) unlessDamaged(ctx context.Context, err error) error {
+	if err == nil || ctx.Err() != nil || !in.opts.SkipDamaged || errors.Is(err, ErrOnlyTotals) {
+		return err
+	}
+	in.damaged = append(in.damaged, err.Error())
+	return nil
+}
+
+// ErrOnlyTotals is the error for what a summary can't answer.
+var ErrOnlyTotals = errors.New("a summary holds only totals")
+
+// Damaged says what was wrong with each file that [Options.SkipDamaged] has left out.
+func (in *Input) Damaged() []string { return in.damaged }
+
+// Warnings are those about the input as a whole.
+func (in *Input) Warnings() []string { return in.warnings }
 
 func realPath(path string) string {
 	if resolved, err := filepath.EvalSymlinks(path); err == nil {
@@ -205,6 +239,14 @@ func (in *Input) addContent(ctx context.Context, s *source, c *content) (err err
 		return in.addArchive(ctx, s, c)
 	case FormatRecording:
 		return in.addRecording(s, c)
+	case FormatSummary:
+		if in.opts.Summary == nil {
+			return fmt.Errorf("%w, which only 'replay budget' and 'replay inspect' read", ErrOnlyTotals)
+		}
+		if err = in.opts.Summary(s.File, c); err == nil {
+			in.summaries = append(in.summaries, s.File)
+		}
+		return err
 	}
 	in.sources = append(in.sources, s)
 	return nil
@@ -228,7 +270,7 @@ func (in *Input) Files() []File {
 	for i, s := range in.sources {
 		files[i] = s.File
 	}
-	return files
+	return append(files, in.summaries...)
 }
 
 // Parts returns the number of groups that can be loaded and replayed on their

@@ -88,7 +88,7 @@ func (l *loader) readContent(ctx context.Context, c *content, depth int) error {
 		return nil
 	case formatTar, formatZip:
 		return l.readArchive(ctx, c, depth)
-	case FormatRecording:
+	case FormatRecording, FormatSummary:
 		return errPackedRecording
 	case FormatHAR:
 		return l.readEntries(ctx, c, l.har.Read)

@@ -29,6 +29,12 @@ const (
 	FormatOracle     = "oracleGeneral"
 )
 
+// FormatSummary is what 'replay summary' writes, which is no trace. A summary has [SummaryField] as its first field.
+const (
+	FormatSummary = "summary"
+	SummaryField  = "pocketcache_summary"
+)
+
 // Formats lists the formats that can be read.
 var Formats = []string{
 	FormatRecording, FormatHAR, FormatNetLog, FormatOkHTTP, FormatBU, FormatCLF, FormatSquid, FormatW3C, FormatZeek, FormatJSONLines, FormatCSV, FormatTimeIDSize, FormatOracle,
@@ -62,6 +68,11 @@ type Options struct {
 	CacheableOnly bool // drop queries, "cgi" and statuses that can't be stored
 	KeepPrivate   bool // keep the requests of a NetLog's private tabs
 	KeepNames     bool // fill Trace.Names
+
+	SkipDamaged bool // leave out, and list, any file that can't be opened and any recording that can't be read to its end
+
+	// Summary is given each summary among the files. Without it, a summary is an error.
+	Summary func(file File, content io.Reader) error
 
 	Threads int       // 0 for one per processor
 	Stdin   io.Reader // what the path "-" reads; nil for os.Stdin

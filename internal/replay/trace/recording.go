@@ -8,6 +8,7 @@ import (
 	"io"
 	"iter"
 	"os"
+	"slices"
 	"strings"
 
 	"pocketcache/db"
@@ -20,6 +21,20 @@ type volunteer struct {
 	sources []*source
 	names   map[string]string // by the name in the files, one that no other part uses
 	salt    db.ID
+
+	superseded int // exports that were left out
+}
+
+// A Sender is one person's result.
+type Sender struct {
+	Volunteer string // as in the files
+	Recorder  string // the version of their latest run
+	Lost      int64
+	// Days and Requests are filled in by [Trace.Senders].
+	Days, Requests int64
+	// Duplicates counts the files that were superseded, or that repeat requests of another.
+	Duplicates int
+	IsSummary  bool
 }
 
 // addRecording notes what a recording says of itself. SQLite needs a plain
@@ -34,9 +49,15 @@ func (in *Input) addRecording(s *source, c *content) (err error) {
 	if err != nil {
 		return s.renamed(err)
 	}
+	defer r.Close()
 	s.info = r.Info()
+	if in.opts.SkipDamaged {
+		if err := r.Each(func(*db.Entry) error { return nil }); err != nil {
+			return s.renamed(err)
+		}
+	}
 	in.sources = append(in.sources, s)
-	return s.renamed(r.Close())
+	return nil
 }
 
 func (in *Input) spool(r io.Reader) (path string, err error) {
@@ -69,7 +90,7 @@ func (s *source) renamed(err error) error {
 func (in *Input) group() {
 	others := -1
 	byOrigin, bySpace := map[string]*volunteer{}, map[string]*volunteer{}
-	uses := map[string]int{}
+	uses, superseded := map[string]int{}, in.dropSuperseded()
 	for _, s := range in.sources {
 		if s.Format != FormatRecording {
 			if others < 0 {
@@ -87,11 +108,33 @@ func (in *Input) group() {
 			v = &volunteer{names: map[string]string{}, salt: db.ID(len(in.parts)+1) << highBits}
 			in.parts = append(in.parts, part{volunteer: v})
 		}
+		v.superseded += superseded[s.info.Origin]
+		delete(superseded, s.info.Origin)
 		byOrigin[s.info.Origin], bySpace[s.info.IDSpace] = v, v
 		v.sources = append(v.sources, s)
 		in.nameUsers(v, s, uses)
 		s.info.Runs = nil
 	}
+}
+
+// dropSuperseded leaves out the exports that a later one replaces, and counts them by origin.
+func (in *Input) dropSuperseded() map[string]int {
+	counts, byOrigin := map[string]int{}, map[string][]*source{}
+	for _, s := range in.sources {
+		if s.info.Kind == db.Exported {
+			byOrigin[s.info.Origin] = append(byOrigin[s.info.Origin], s)
+		}
+	}
+	in.sources = slices.DeleteFunc(in.sources, func(s *source) bool {
+		kin := byOrigin[s.info.Origin]
+		later := slices.IndexFunc(kin, func(other *source) bool { return other.info.Supersedes(&s.info) })
+		if later >= 0 {
+			counts[s.info.Origin]++
+			in.warnings = append(in.warnings, fmt.Sprintf("%s is left out, since the same volunteer's later %s replaces it. Delete it: it may hold visits that they have erased.", s.Name, kin[later].Name))
+		}
+		return later >= 0
+	})
+	return counts
 }
 
 func (in *Input) nameUsers(v *volunteer, s *source, uses map[string]int) {
@@ -115,23 +158,33 @@ func (in *Input) nameUsers(v *volunteer, s *source, uses map[string]int) {
 
 func (v *volunteer) read(ctx context.Context, b *builder, meter *meter) error {
 	var merger db.Merger
+	sender := Sender{Duplicates: v.superseded}
 	ids := &recordIDs{salt: v.salt, space: v.sources[0].info.IDSpace}
 	for _, s := range v.sources {
-		if err := v.readFile(ctx, b, s, &merger, ids, meter); err != nil {
+		if err := v.readFile(ctx, b, s, &merger, ids, meter, &sender); err != nil {
 			return inFile(ctx, s.Name, s.renamed(err))
 		}
 	}
-	b.tally.Lost += merger.Lost()
+	sender.Lost = merger.Lost()
+	b.tally.Lost += sender.Lost
+	if len(v.names) == 1 {
+		for _, name := range v.names {
+			b.senders[name] = sender
+		}
+	}
 	return nil
 }
 
-func (v *volunteer) readFile(ctx context.Context, b *builder, s *source, merger *db.Merger, ids *recordIDs, meter *meter) error {
+func (v *volunteer) readFile(ctx context.Context, b *builder, s *source, merger *db.Merger, ids *recordIDs, meter *meter, sender *Sender) error {
 	r, err := db.Open(s.path)
 	if err != nil {
 		return err
 	}
 	defer r.Close()
 	info := r.Info()
+	for _, run := range info.Runs {
+		sender.Volunteer, sender.Recorder = run.Volunteer, cmp.Or(run.Recorder, sender.Recorder)
+	}
 	count, err := r.Count()
 	if err == nil {
 		err = b.expect(count, !info.NoHeaders)
@@ -165,6 +218,7 @@ func (v *volunteer) readFile(ctx context.Context, b *builder, s *source, merger 
 	})
 	meter.add(s.Bytes - reported)
 	if repeated > 0 {
+		sender.Duplicates++
 		b.tally.Records += repeated
 		b.tally.Add(Tally{Skipped: map[string]int64{SkipDuplicate: repeated}, FirstPlaces: map[string][]string{SkipDuplicate: {s.Name}}})
 	}

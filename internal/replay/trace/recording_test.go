@@ -27,7 +27,8 @@ func TestRecording(t *testing.T) {
 	wantSame(t, "compressed, from a pipe", loadText(t, Options{}, zstdPacked(string(content))), tr)
 	_, err = tryLoad(t.Context(), Options{}, write(t, "cut.gz", gzipped(t, string(content[:len(content)/2]))))
 	wantError(t, err, "cut.gz: the recording is damaged")
-	_, err = tryLoad(t.Context(), Options{}, write(t, "a.tar", tarred(t, "a.db", string(content))))
+	wantSame(t, "in an archive", load(t, Options{}, write(t, "a.tar", tarred(t, "a.db", string(content)))), tr)
+	_, err = tryLoad(t.Context(), Options{}, write(t, "a.tar", tarred(t, "a.db", string(content), "a.log", commonLog)))
 	wantError(t, err, "unpack it")
 	if left, _ := filepath.Glob(filepath.Join(temporary, "pocketcache-*")); len(left) > 0 {
 		t.Errorf("left behind: %q", left)
@@ -59,9 +60,10 @@ func TestVolunteersAreParts(t *testing.T) {
 		sum.Add(tr.Tally)
 	}
 	want(t, "requests by part", requests, []int{3, 1, 0, 4})
-	want(t, "skipped", sum.Skipped, map[string]int64{SkipDuplicate: 2})
+	want(t, "skipped", sum.Skipped, map[string]int64{})
 
 	all := load(t, Options{}, study)
+	wantWarning(t, all, "ann-2.db replaces it")
 	want(t, "objects, whose serial numbers collide", len(all.ObjectSize), 3)
 	want(t, "hosts", all.Hosts, 2)
 	if all.Exchange[0].TopSite == all.Exchange[3].TopSite {

@@ -31,6 +31,8 @@ type Trace struct {
 	Synthetic bool
 	ReadOnce  bool // some of it came from a pipe, and can't be loaded again
 
+	senders map[string]Sender // by user
+
 	Tally    Tally
 	Warnings []string // ways in which this input could mislead, each a sentence
 }

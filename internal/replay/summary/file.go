@@ -1,0 +1,151 @@
+// Package summary keeps only the totals of one person's recording, which is enough for a budget.
+// docs/recording-format.md describes the file.
+package summary
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"regexp"
+	"slices"
+)
+
+const (
+	formatVersion = 1
+	// Steps is the sizes per doubling.
+	Steps = 4
+	// maxBytes is several times the largest summary.
+	maxBytes = 1 << 20
+)
+
+// A File is a summary. Volunteers keep these, so its fields are only ever added to.
+type File struct {
+	Format int    `json:"pocketcache_summary"`
+	About  string `json:"about"`
+
+	Volunteer string `json:"volunteer"`
+	Recording string `json:"recording"` // a random name
+	Revision  int64  `json:"revision"`  // higher in a later summary of the recording
+	Recorder  string `json:"recorder"`
+	Synthetic bool   `json:"synthetic"`
+
+	Days      int64            `json:"days"`
+	Requests  int64            `json:"requests"`
+	Skipped   map[string]int64 `json:"skipped"`
+	Lost      int64            `json:"lost"`
+	Estimated int64            `json:"estimated"`
+	Prefilled int64            `json:"prefilled"`
+
+	Profiles []Profile `json:"profiles"` // the first is the default
+}
+
+// A Profile is the totals under one browser's rules.
+type Profile struct {
+	Name    string `json:"name"`
+	Network string `json:"network"`
+	Days    int    `json:"days"`   // with a counted request
+	Period  int32  `json:"period"` // the days from the first of those to the last
+	// The counted requests, their bytes and their microseconds of waiting, and the bytes of all that could be stored.
+	Requests      int64 `json:"requests"`
+	Bytes         int64 `json:"bytes"`
+	Wait          int64 `json:"wait"`
+	DistinctBytes int64 `json:"distinct_bytes"`
+	// The requests that are not counted.
+	MemoryHits int64 `json:"memory_hits"`
+	WorkerHits int64 `json:"worker_hits"`
+	Refreshes  int64 `json:"refreshes"`
+
+	Columns   []string `json:"columns"`
+	Unlimited Row      `json:"unlimited"`
+	Curves    []Curve  `json:"curves"`
+}
+
+// A Curve is one policy's rows, by ascending size. At any larger size it does what it does in the last.
+type Curve struct {
+	Policy string `json:"policy"`
+	Rows   []Row  `json:"rows"`
+}
+
+// A Row is the totals at one size.
+type Row [columnCount]int64
+
+// The columns of a Row.
+const (
+	size = iota
+	hits
+	revalidated
+	hitBytes
+	waitSaved
+	written
+	frozen
+	onDisk
+	scriptBytes
+	columnCount
+)
+
+var columnNames = []string{"size", "hits", "revalidated", "hit_bytes", "wait_saved", "written", "not_stored", "on_disk", "script_bytes"}
+
+// Read checks a summary.
+func Read(r io.Reader) (*File, error) {
+	text, err := io.ReadAll(io.LimitReader(r, maxBytes))
+	if err != nil {
+		return nil, err
+	}
+	f := new(File)
+	err = json.Unmarshal(text, f)
+	if f.Format > formatVersion {
+		return nil, fmt.Errorf("a newer pocketcache wrote this summary (format %d; this one knows %d): upgrade pocketcache", f.Format, formatVersion)
+	}
+	if err == nil {
+		err = f.check()
+	}
+	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
+		err = fmt.Errorf("at byte %d: %w", syntax.Offset, err)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("the summary is damaged (%w): ask for a new copy", err)
+	}
+	return f, nil
+}
+
+func (f *File) check() error {
+	const most = 1 << 48 // so that no study's sum overflows
+	inRange := func(numbers ...int64) bool { return slices.Min(numbers) >= 0 && slices.Max(numbers) < most }
+	if len(f.Profiles) == 0 || !inRange(f.Days, f.Requests, f.Lost, f.Estimated, f.Prefilled) {
+		return errors.New("its totals are missing or impossible")
+	}
+	for _, p := range f.Profiles {
+		isPossible := func(r Row) bool {
+			return inRange(r[:]...) && r[hits]+r[revalidated] <= p.Requests && r[hitBytes] <= p.Bytes
+		}
+		if !inRange(int64(p.Days), int64(p.Period), p.Requests, p.Bytes, p.Wait, p.DistinctBytes) || !isPossible(p.Unlimited) || len(p.Curves) == 0 {
+			return fmt.Errorf("the totals of profile %q are missing or impossible", p.Name)
+		}
+		for _, c := range p.Curves {
+			for i, r := range c.Rows {
+				if !isPossible(r) || i > 0 && r[size] <= c.Rows[i-1][size] {
+					return fmt.Errorf("row %d of policy %q in profile %q is impossible", i+1, c.Policy, p.Name)
+				}
+			}
+			if len(c.Rows) == 0 {
+				return fmt.Errorf("policy %q in profile %q has no rows", c.Policy, p.Name)
+			}
+		}
+	}
+	return nil
+}
+
+// Write puts each row on a line of its own, for the volunteer to read.
+func (f *File) Write(w io.Writer) error {
+	text, err := json.MarshalIndent(f, "", " ")
+	if err != nil {
+		return err
+	}
+	text = spreadRow.ReplaceAllFunc(text, func(row []byte) []byte { return bytes.Join(bytes.Fields(row), nil) })
+	_, err = w.Write(append(text, '\n'))
+	return err
+}
+
+var spreadRow = regexp.MustCompile(`\[\n[\s\d,]+\]`)

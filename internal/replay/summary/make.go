@@ -1,0 +1,107 @@
+package summary
+
+import (
+	"context"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+
+	"pocketcache/db"
+	"pocketcache/internal/replay/budget"
+	"pocketcache/internal/replay/parallel"
+	"pocketcache/internal/replay/simulation"
+)
+
+const about = "Totals of simulated caches, for one person. There is no row for a request, host, site or time of day."
+
+// Make runs each config's policies over the grid of sizes, on a recording that was read as the source.
+func Make(ctx context.Context, path string, source *simulation.Source, configs []simulation.Config) (*File, error) {
+	r, err := db.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer r.Close()
+	name := sha256.Sum256([]byte(r.Info().Origin))
+	f := &File{Format: formatVersion, About: about, Recording: fmt.Sprintf("%x", name[:8])}
+	if f.Revision, err = r.Revision(); err != nil {
+		return nil, err
+	}
+	for _, config := range configs {
+		result, err := f.addProfile(ctx, source, config)
+		if err != nil {
+			return nil, err
+		}
+		sender, t := result.Senders[0], &result.Tally
+		f.Volunteer, f.Recorder, f.Synthetic, f.Days = sender.Volunteer, sender.Recorder, result.Synthetic, sender.Days
+		f.Requests, f.Skipped, f.Lost, f.Estimated, f.Prefilled = t.Requests, t.Skipped, t.Lost, t.Estimated, t.Prefilled
+	}
+	return f, nil
+}
+
+func (f *File) addProfile(ctx context.Context, source *simulation.Source, config simulation.Config) (*simulation.Result, error) {
+	p := Profile{Name: config.Browser.Name, Network: config.Network.Name, Columns: columnNames}
+	population := simulation.NewPopulation(source, config)
+	err := population.Each(ctx, simulation.Pass{Visit: func(w *simulation.Workload) error {
+		if w.Users() > 1 {
+			return errors.New("a summary is of one person, and this file holds several")
+		}
+		return p.fill(ctx, w, &config)
+	}})
+	result := population.Result()
+	if err != nil {
+		return nil, err
+	}
+	if result.Unlimited.Requests == 0 || len(result.Senders) != 1 {
+		return nil, ErrEmpty
+	}
+	p.MemoryHits, p.WorkerHits, p.Refreshes = result.LeftOut.MemoryHits, result.LeftOut.WorkerHits, result.LeftOut.BackgroundRefreshes
+	f.Profiles = append(f.Profiles, p)
+	return result, nil
+}
+
+// ErrEmpty is the error of a recording with nothing to sum up.
+var ErrEmpty = errors.New("nothing was recorded that a cache would see")
+
+func (p *Profile) fill(ctx context.Context, w *simulation.Workload, config *simulation.Config) error {
+	for _, person := range w.People() {
+		p.Days, p.Period, p.DistinctBytes = person.Days, int32(w.Period), rough(w.DistinctBytes)
+		p.Requests, p.Bytes, p.Wait = person.Unlimited.Requests, rough(person.Unlimited.Bytes), rough(person.Unlimited.Wait)
+	}
+	unlimited, err := w.RunOnDisk(config.Policies[0], simulation.Size{Unlimited: true})
+	if err != nil {
+		return err
+	}
+	p.Unlimited, p.Curves = rowOf(0, unlimited), make([]Curve, len(config.Policies))
+	return parallel.For(ctx, len(p.Curves), config.Threads, func(i int) error {
+		c := &p.Curves[i]
+		c.Policy = config.Policies[i].String()
+		for _, bytes := range budget.GridFor(config.Browser, Steps) {
+			outcome, err := w.RunOnDisk(config.Policies[i], simulation.Size{Bytes: bytes})
+			if err != nil {
+				return err
+			}
+			c.Rows = append(c.Rows, rowOf(bytes, outcome))
+			if outcome.NeverEvicted {
+				break
+			}
+		}
+		return nil
+	})
+}
+
+func rowOf(bytes int64, o simulation.Outcome) Row {
+	t := o.Totals
+	return Row{
+		size: bytes, hits: t.Hits, revalidated: t.Revalidated, hitBytes: rough(t.HitBytes), waitSaved: rough(t.WaitSaved),
+		written: rough(t.BytesWritten), frozen: t.Frozen, onDisk: rough(o.OnDisk), scriptBytes: rough(o.ScriptBytes),
+	}
+}
+
+// rough keeps four digits, so that the difference of two rows does not give one file's exact size.
+func rough(n int64) int64 {
+	unit := int64(1)
+	for n/unit >= 10_000 {
+		unit *= 10
+	}
+	return (n + unit/2) / unit * unit
+}

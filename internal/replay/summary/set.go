@@ -1,0 +1,121 @@
+package summary
+
+import (
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strings"
+
+	"pocketcache/internal/replay/budget"
+	"pocketcache/internal/replay/httpcache"
+	"pocketcache/internal/replay/simulation"
+	"pocketcache/internal/replay/trace"
+)
+
+// A Set is a study's summaries, the latest of each recording. Only one profile of each stays in memory. The zero value is empty.
+type Set struct {
+	// Browser names that profile. If it is "", the first summary's default is taken.
+	Browser string
+
+	members  []*member
+	byName   map[string]*member
+	warnings []string
+}
+
+type member struct {
+	*File
+	name       string // of its file
+	duplicates int
+}
+
+// Add is a [trace.Options.Summary].
+func (s *Set) Add(file trace.File, content io.Reader) error {
+	f, err := Read(content)
+	if err != nil {
+		return err
+	}
+	if s.Browser == "" {
+		s.Browser = f.Profiles[0].Name
+	}
+	var names []string
+	for _, p := range f.Profiles {
+		names = append(names, p.Name)
+	}
+	at := slices.Index(names, s.Browser)
+	if at < 0 {
+		return fmt.Errorf("%w, and this one only under the rules of %s: give one of those with --browser", trace.ErrOnlyTotals, trace.Printable(strings.Join(names, ", ")))
+	}
+	f.Profiles = []Profile{f.Profiles[at]}
+	s.keepLatest(&member{File: f, name: file.Name})
+	return nil
+}
+
+func (s *Set) keepLatest(m *member) {
+	if s.byName == nil {
+		s.byName = map[string]*member{}
+	}
+	key := m.Volunteer + " " + m.Recording
+	kept := s.byName[key]
+	if kept == nil {
+		s.byName[key], s.members = m, append(s.members, m)
+		return
+	}
+	if m.Revision > kept.Revision {
+		kept.File, m.File = m.File, kept.File
+		kept.name, m.name = m.name, kept.name
+	}
+	kept.duplicates++
+	s.warnings = append(s.warnings, fmt.Sprintf("%s is left out, since the same volunteer's %s replaces it.", m.name, kept.name))
+}
+
+// Len returns the number of summaries.
+func (s *Set) Len() int { return len(s.members) }
+
+// Settings returns the policies and the network that the first summary was made with.
+func (s *Set) Settings() (policies []string, network string) {
+	p := &s.members[0].Profiles[0]
+	return p.policies(), p.Network
+}
+
+// Join adds the summaries to the result of a first pass over the recordings, and returns those that are to be tried.
+// Someone who also sent a recording counts by that alone.
+func (s *Set) Join(r *simulation.Result) (subjects []budget.Subject) {
+	recorded := map[string]int{}
+	for i, sender := range r.Senders {
+		recorded[sender.Volunteer] = i
+	}
+	r.Warnings = append(r.Warnings, s.warnings...)
+	for n, m := range s.members {
+		if i, isRecorded := recorded[m.Volunteer]; isRecorded {
+			r.Senders[i].Duplicates += 1 + m.duplicates
+			r.Warnings = append(r.Warnings, m.name+" is left out, since the same volunteer's recording is among the files.")
+			continue
+		}
+		m.countInto(r)
+		if m.Days < int64(r.MinDays) {
+			r.LeaveOut(m.Requests)
+			continue
+		}
+		p := &m.Profiles[0]
+		subject := subject{p, math.MaxInt64/2 + int64(n)} // after all recordings
+		r.Unlimited.Add(new(subject.Unlimited().Counts(0)))
+		r.LeftOut.Add(httpcache.LeftOut{MemoryHits: p.MemoryHits, WorkerHits: p.WorkerHits, BackgroundRefreshes: p.Refreshes})
+		subjects = append(subjects, subject)
+	}
+	return subjects
+}
+
+func (m *member) countInto(r *simulation.Result) {
+	tally := trace.Tally{Records: m.Requests, Requests: m.Requests, Skipped: map[string]int64{}, Lost: m.Lost, Estimated: m.Estimated, Prefilled: m.Prefilled}
+	for reason, n := range m.Skipped {
+		tally.Skipped[trace.Printable(reason)] += n
+		tally.Records += n
+	}
+	r.Tally.Add(tally)
+	r.Users++
+	r.Synthetic = r.Synthetic || m.Synthetic
+	r.Senders = append(r.Senders, trace.Sender{
+		Volunteer: m.Volunteer, Recorder: m.Recorder, Lost: m.Lost, Days: m.Days, Requests: m.Requests, Duplicates: m.duplicates, IsSummary: true,
+	})
+}
