@@ -46,8 +46,9 @@ func output(tb testing.TB, program string, args ...string) string {
 	return string(out)
 }
 
-func (l *layperson) agreesAndBrowses(site string) {
+func (l *layperson) agreesAndBrowses() {
 	l.Helper()
+	const site = siteA
 	l.presses("I agree: record this")
 	l.sees("", "Recording")
 	l.waitFor("browsing to be recorded", func() bool {
@@ -101,7 +102,7 @@ func TestAStudyFromTheArchiveToTheAnswer(t *testing.T) {
 		l.takePart = filepath.Join(unpacked, "Take part")
 		l.doubleClick()
 		l.sees("9-study", "Take part?", markup, "Please <i>help</i> us.", "lead@example.org", ends.Format("2 January 2006"), "only totals")
-		l.agreesAndBrowses(siteA)
+		l.agreesAndBrowses()
 		ids[who] = l.id()
 		l.presses("Finish")
 		l.sees("10-summary", "Finished", "pocketcache-summary-"+l.id(), "Your id is "+l.id(), "results@example.org", `"hit_bytes"`)
@@ -157,7 +158,7 @@ func TestAFailedSaveAndAnErasureAfterFinishing(t *testing.T) {
 	must(t, os.Mkdir(filepath.Join(l.folder, "Documents"), 0o700))
 	l.doubleClick()
 	l.sees("", "Take part?")
-	l.agreesAndBrowses(siteA)
+	l.agreesAndBrowses()
 	l.browses(siteB)
 	l.presses("Finish")
 	l.sees("11-unsaved", "NOT SAVED", "No file was saved", "Your recording is safe")
@@ -192,7 +193,7 @@ func TestAStoppedRecorderPromisesNothingAndLeavingWritesNothing(t *testing.T) {
 	l := newLayperson(t)
 	l.doubleClick()
 	l.sees("", "Take part?")
-	l.agreesAndBrowses(siteA)
+	l.agreesAndBrowses()
 	must(t, l.cmd.Process.Signal(syscall.SIGSTOP))
 	l.sees("", "Not answering", "will still store")
 	must(t, l.cmd.Process.Signal(syscall.SIGCONT))
@@ -223,7 +224,7 @@ func TestRecordingStopsAtTheStudysEnd(t *testing.T) {
 	study := writeStudy(t, l.folder, "export", now)
 	l.doubleClick()
 	l.sees("", "Take part?", "a list of your requests")
-	l.agreesAndBrowses(siteA)
+	l.agreesAndBrowses()
 	moveTo(int32(24 - now.Hour()))
 	l.sees("13-over", "The study is over", "Please save your file")
 	l.open(siteB + "/?late")
