@@ -248,7 +248,7 @@ func equalButForRounding(a, b Record) bool {
 	return a == b
 }
 
-// A first release's recording takes new runs, and its exports still join those made before.
+// A recording of format 1 takes new runs, and its exports still join those made before.
 func TestFormat1IsAppendedTo(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "r.db")
 	copyFile(t, "testdata/format1-recording.db", path)

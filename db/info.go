@@ -33,7 +33,7 @@ type Info struct {
 	edition edition
 }
 
-// A Run is one sitting of a recorder, or one user of a converted trace.
+// A Run is one stretch of recording, or one user of a converted trace.
 type Run struct {
 	Volunteer string // a random id, or a converted trace's name for the user
 	Browser   string // product and version

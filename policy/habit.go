@@ -39,7 +39,7 @@ const (
 	withoutGuard     = 5
 )
 
-// These were tuned as docs/our-policies.md describes; the optimum is flat around each.
+// These were tuned on the users that docs/our-policies.md names; the optimum is flat around each.
 const (
 	dataTrip     = 512  // what a round trip costs if only data counts: its headers
 	habitHalfUse = 60e6 // microseconds of freshness left at which half of the next uses are taken to come in time

@@ -50,7 +50,7 @@ func TestPrivacyAllLivesInTheDefaultHome(t *testing.T) {
 	leaveStray()
 	v.run("status")
 	if left := holders(); left != nil {
-		t.Errorf("what the first release left is still in %v", left)
+		t.Errorf("what the recorder of format 1 left is still in %v", left)
 	}
 
 	leaveStray()

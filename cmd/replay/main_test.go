@@ -123,5 +123,5 @@ func (s shell) results(args ...string) []result {
 // study saves modelled people who browse little, in the folder "study".
 func (s shell) study(people, days int) {
 	s.Helper()
-	s.run("model", "--people", strconv.Itoa(people), "--days", strconv.Itoa(days), "--sittings", "2", "--pages-per-sitting", "8", "--save", "study")
+	s.run("model", "--people", strconv.Itoa(people), "--days", strconv.Itoa(days), "--sessions", "2", "--pages-per-session", "8", "--save", "study")
 }

@@ -108,7 +108,7 @@ func TestSummariesGiveTheBudgetOfTheirRecordings(t *testing.T) {
 	s.says("budget sums --details --html report.html", "can't tell page times")
 	for line, message := range map[string]string{
 		"run sums": "only 'replay budget'", "budget sums --shared": "can't answer with --shared", "budget sums -p arc": "can't answer for arc",
-		"budget sums --client glide": "only under the rules of chrome", "budget sums --size 9MiB": "try --size 10 MiB",
+		"budget sums --client glide": "only under the profiles chrome", "budget sums --size 9MiB": "try --size 10 MiB",
 	} {
 		s.expect(1, message, strings.Fields(line)...)
 	}

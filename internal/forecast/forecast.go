@@ -18,14 +18,14 @@ const (
 	types       = 3 // tell objects apart at their first use
 	countLevels = 6 // 2, 3-4, 5-8, 9-16, 17-32 or more uses, each after a quick return or a slow one
 	patterns    = types + 2*countLevels
-	faithLevels = 4 // the site was in 0, 1-3, 4-15 or more of the sittings kept
+	faithLevels = 4 // the site was in 0, 1-3, 4-15 or more of the sessions kept
 
 	// Classes is their number.
 	Classes = patterns * faithLevels
 
 	quickReturn  = 300 // ticks: a few pages
-	sittingsKept = 32
-	sittingGap   = 30 * time.Minute
+	sessionsKept = 32
+	sessionGap   = 30 * time.Minute
 	pauseTicks   = 32 // for each doubling of 1 + a pause's minutes, since after a break people turn to other things
 )
 
@@ -82,8 +82,8 @@ type Forecast struct {
 	blind    Blindness
 	lastTime int64
 
-	sites           *hostlist.Lists // whose days are sittings
-	sitting, listed int             // the present one, and the latest that has a list
+	sites           *hostlist.Lists // whose days are sessions
+	session, listed int             // the present one, and the latest that has a list
 	sitesLimit      int
 
 	history    history
@@ -96,7 +96,7 @@ type Forecast struct {
 // New returns the forecast for a cache of so many bytes.
 func New(capacity int64, blind Blindness) *Forecast {
 	f := &Forecast{
-		blind: blind, sites: hostlist.New(sittingsKept, true), listed: -1, sitesLimit: int(min(capacity/sitesShare/siteBytes, math.MaxInt32)),
+		blind: blind, sites: hostlist.New(sessionsKept, true), listed: -1, sitesLimit: int(min(capacity/sitesShare/siteBytes, math.MaxInt32)),
 		history: newHistory(capacity / historyShare), untilRefit: refitEvery,
 	}
 	if capacity >= tallyShare*tallyBytes && blind != ToOwner {
@@ -123,8 +123,8 @@ func (f *Forecast) Tick(micros int64) {
 	if pause >= shortest {
 		f.Now += uint32(pauseTicks * math.Log2(1+pause.Minutes()))
 	}
-	if pause > sittingGap {
-		f.sitting++
+	if pause > sessionGap {
+		f.session++
 	}
 }
 
@@ -165,14 +165,14 @@ func (f *Forecast) pattern(before Memory, as Type) uint8 {
 	return pattern
 }
 
-// visit lists the site in this sitting, and returns its level of faith. Full lists take only a sitting's first site.
+// visit lists the site in this session, and returns its level of faith. Full lists take only a session's first site.
 func (f *Forecast) visit(site uint32) uint8 {
 	if f.blind == ToSites {
 		return 0
 	}
-	if f.sites.Len() < f.sitesLimit || f.listed != f.sitting {
-		f.sites.Visit(site, f.sitting)
-		f.listed = f.sitting
+	if f.sites.Len() < f.sitesLimit || f.listed != f.session {
+		f.sites.Visit(site, f.session)
+		f.listed = f.session
 	}
 	return uint8(min((bits.Len(uint(f.sites.TimesListed(site)))+1)/2, faithLevels-1))
 }

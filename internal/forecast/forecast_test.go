@@ -49,13 +49,13 @@ func TestAnOwnerIsLearned(t *testing.T) {
 	}
 }
 
-func TestThePriorFavoursASiteOfEarlierSittings(t *testing.T) {
+func TestThePriorFavoursASiteOfEarlierSessions(t *testing.T) {
 	const hour, code = 3600e6, 1
 	for blind, wantsMore := range map[Blindness]bool{ToNothing: true, ToSites: false} {
 		f := New(1<<20, blind)
-		for sitting := range uint32(10) {
-			f.Tick(int64(sitting) * hour)
-			f.Use(sitting, 0, code, Memory{})
+		for session := range uint32(10) {
+			f.Tick(int64(session) * hour)
+			f.Use(session, 0, code, Memory{})
 		}
 		often := Memory{Last: f.Now - 1000, Count: 9}
 		_, known := f.Use(100, 0, code, often)

@@ -17,7 +17,7 @@ import (
 )
 
 // busyMonth is about 330,000 requests a person.
-var busyMonth = []string{"--habits", "desktop", "--days", "30", "--sittings", "4", "--pages-per-sitting", "24"}
+var busyMonth = []string{"--habits", "desktop", "--days", "30", "--sessions", "4", "--pages-per-session", "24"}
 
 func (b *bench) savePeople(people int, habits ...string) (dir string, err error) {
 	dir = filepath.Join(b.dir, "people-"+strconv.Itoa(people))
@@ -48,7 +48,7 @@ func (b *bench) study() error {
 func (b *bench) people() error {
 	fmt.Println("The budget of modelled people who all browse as much, four weeks each")
 	for _, people := range []int{10, 100} {
-		dir, err := b.savePeople(people, "--sittings", "2", "--pages-per-sitting", "16")
+		dir, err := b.savePeople(people, "--sessions", "2", "--pages-per-session", "16")
 		if err != nil {
 			return err
 		}

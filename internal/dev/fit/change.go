@@ -43,7 +43,7 @@ func sortNamed(text string) model.Sort {
 	return model.SortOther
 }
 
-// fitSharing finds how much of each further page of a sitting had been loaded before.
+// fitSharing finds how much of each further page of a session had been loaded before.
 func fitSharing(sorts *[model.SortCount]model.SortFigures, path string) error {
 	rows, err := readRows(path, "session,page,object,mime,status,body_bytes")
 	var shared, all [model.SortCount]int

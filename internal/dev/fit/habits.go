@@ -53,12 +53,12 @@ func traitsOf(visits []model.Visit, days int64) (traits [model.TraitCount]float6
 	for t := range model.TraitCount {
 		traits[t] = shares[t].logit()
 	}
-	sittings := 0
-	for range model.Sittings(visits) {
-		sittings++
+	sessions := 0
+	for range model.Sessions(visits) {
+		sessions++
 	}
-	traits[model.SittingsPerDay] = math.Log(float64(sittings) / float64(today))
-	traits[model.VisitsPerSitting] = math.Log(float64(len(visits)) / float64(sittings))
+	traits[model.SessionsPerDay] = math.Log(float64(sessions) / float64(today))
+	traits[model.VisitsPerSession] = math.Log(float64(len(visits)) / float64(sessions))
 	return traits
 }
 
@@ -72,10 +72,10 @@ func fitHabits(people, named [][]model.Visit, days int64) (h model.Habits) {
 			columns[t] = append(columns[t], value)
 		}
 		var lengths, hours []float64
-		for sitting := range model.Sittings(visits) {
-			lengths, hours = append(lengths, math.Log(float64(len(sitting)))), append(hours, float64(sitting[0].Time/3600e6%24))
-			for i := 1; i < len(sitting); i++ {
-				pauses = append(pauses, float64(sitting[i].Time-sitting[i-1].Time)/1e6)
+		for session := range model.Sessions(visits) {
+			lengths, hours = append(lengths, math.Log(float64(len(session)))), append(hours, float64(session[0].Time/3600e6%24))
+			for i := 1; i < len(session); i++ {
+				pauses = append(pauses, float64(session[i].Time-session[i-1].Time)/1e6)
 			}
 		}
 		for _, hour := range hours {
@@ -86,7 +86,7 @@ func fitHabits(people, named [][]model.Visit, days int64) (h model.Habits) {
 	for hour := range h.Hours {
 		h.Hours[hour] = round(h.Hours[hour])
 	}
-	h.SittingSpread, h.Pause = round(math.Sqrt(quantile(spreads, 0.5))), curveOf(pauses)
+	h.SessionSpread, h.Pause = round(math.Sqrt(quantile(spreads, 0.5))), curveOf(pauses)
 	// Mixing is the Cholesky factor of the traits' covariance.
 	for t := range columns {
 		h.Mean[t] = round(mean(columns[t]))

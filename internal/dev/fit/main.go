@@ -25,7 +25,7 @@ var sources = []string{
 	"Quick change: six sites loaded for five days by Chrome 87 on a Pixel 5, 2020 (Narayanan et al., SIGCOMM 2021; SIGCOMM21-5G/artifact).",
 	"The weight of further pages: the Web Almanac 2025, on mobile (HTTP Archive).",
 	"Slow change: Lighthouse loads of mostly French public services, 2021-26 (nine DashLord repositories, such as MTES-MCT/CGDD-BUN).",
-	"Sharing within a site: sittings of 2012 (IETF contributors, http2/http_samples).",
+	"Sharing within a site: sessions of 2012 (IETF contributors, http2/http_samples).",
 }
 
 func main() {

@@ -9,7 +9,7 @@ import (
 	"pocketcache/internal/safefile"
 )
 
-// ClearStrayCache deletes the cached pages that the first release left outside a home under the
+// ClearStrayCache deletes the cached pages that the recorder of format 1 left outside a home under the
 // user's config folder: the browser kept them at the same place under the user's cache folder.
 // In any other home it deletes the cache that the browser no longer uses, and so would never clear.
 func (h Home) ClearStrayCache() error {

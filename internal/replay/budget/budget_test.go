@@ -141,7 +141,7 @@ func TestOnlyDeployablePoliciesWin(t *testing.T) {
 }
 
 func TestAgainstADenseSweep(t *testing.T) {
-	recorded, err := (&model.Model{Days: 2, Seed: 3, Sittings: 2, PagesPerSitting: 8}).Trace(0, 5, trace.Options{})
+	recorded, err := (&model.Model{Days: 2, Seed: 3, Sessions: 2, PagesPerSession: 8}).Trace(0, 5, trace.Options{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -167,7 +167,7 @@ func TestAgainstADenseSweep(t *testing.T) {
 }
 
 func TestTheSearchIsWithinOneStepOfEverySize(t *testing.T) {
-	recorded, err := (&model.Model{Days: 5, Seed: 7, Sittings: 2, PagesPerSitting: 12}).Trace(0, 5, trace.Options{})
+	recorded, err := (&model.Model{Days: 5, Seed: 7, Sessions: 2, PagesPerSession: 12}).Trace(0, 5, trace.Options{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -188,7 +188,7 @@ func TestTheSearchIsWithinOneStepOfEverySize(t *testing.T) {
 }
 
 func TestEachEndOfAModelsRangeHolds(t *testing.T) {
-	m := &model.Model{People: 4, Days: 4, Seed: 2, Sittings: 2, PagesPerSitting: 8}
+	m := &model.Model{People: 4, Days: 4, Seed: 2, Sessions: 2, PagesPerSession: 8}
 	source, err := experiment.ModelSource(t.Context(), m, false)
 	if err != nil {
 		t.Fatal(err)

@@ -39,7 +39,7 @@ Examples:
 			&cli.StringFlag{Name: "html", Usage: "also write a report to `FILE`, with each URL's two visits"},
 			&cli.StringFlag{Name: "baseline", Usage: "fail if the repeat visit downloads more than in this `HAR`"},
 			&cli.StringFlag{Name: "tolerance", Value: "5%", Usage: "by more than this `AMOUNT`: a percentage or a size"},
-			&cli.StringFlag{Name: "browser", Aliases: []string{"client"}, Usage: "HTTP rules of `PROFILE`: " + strings.Join(httpcache.Names(), ", "),
+			&cli.StringFlag{Name: "browser", Aliases: []string{"client"}, Usage: "follow the caching rules of `PROFILE`: " + strings.Join(httpcache.Names(), ", "),
 				DefaultText: "chrome, or okhttp for an app with no pages"},
 			entriesFlag(), expireFlag(),
 			&cli.StringFlag{Name: "size", Aliases: []string{"s"}, Usage: "the cache's `SIZE`", DefaultText: "as the browser ships"},

@@ -29,7 +29,7 @@ func cacheFlags() []cli.Flag {
 		&cli.BoolFlag{Name: "shared", Usage: "give all users one cache, as in a proxy", DisableDefaultText: true},
 		&cli.StringFlag{Name: "tz", Usage: "begin days in `ZONE`, such as Asia/Tokyo or +09:00", DefaultText: "the trace's, or UTC"},
 		&cli.StringFlag{Name: "browser", Aliases: []string{"client"}, Category: browserCategory,
-			Usage: "HTTP rules of `PROFILE`: " + strings.Join(httpcache.Names(), ", "), DefaultText: "chrome if the trace has headers"},
+			Usage: "follow the caching rules of `PROFILE`: " + strings.Join(httpcache.Names(), ", "), DefaultText: "chrome if the trace has headers"},
 		&cli.StringFlag{Name: "memory-hits", Category: browserCategory,
 			Usage: "`skip|replay` what the renderer's memory cache answered", DefaultText: "replay under ideal, else skip"},
 		&cli.StringFlag{Name: "worker-hits", Category: browserCategory, Value: "skip", Usage: "`skip|replay` what a service worker answered"},
@@ -44,7 +44,7 @@ func comparisonFlags(defaultPolicies string) []cli.Flag {
 		&cli.StringSliceFlag{Name: "policy", Aliases: []string{"p"},
 			Usage: "`P,...` from 'replay policies', or all", DefaultText: defaultPolicies + " and the browser's own"},
 		&cli.StringFlag{Name: "warmup", Usage: "don't count each cache's first `AMOUNT`: 1000 requests, 10%, 2d"},
-		&cli.Uint64Flag{Name: "seed", Value: experiment.DefaultSeed, Usage: "`N` for all that is random"},
+		&cli.Uint64Flag{Name: "seed", Value: experiment.DefaultSeed, Usage: "seed everything random with `N`"},
 		&cli.StringFlag{Name: "html", Usage: "also write a self-contained report to `FILE`"},
 		&cli.StringFlag{Name: "device", Category: phoneCategory, Usage: "defaults of `PRESET`: " + device.Names()},
 		&cli.BoolFlag{Name: "count-metadata", Category: phoneCategory, DisableDefaultText: true,
@@ -52,7 +52,7 @@ func comparisonFlags(defaultPolicies string) []cli.Flag {
 		&cli.StringFlag{Name: "killed-after", Category: phoneCategory, Usage: "empty the cache after this idle `TIME`, such as 30m"},
 		expireFlag(),
 		&cli.StringFlag{Name: "network", Category: phoneCategory,
-			Usage: "waiting on `NET`: 3g, 4g, wifi, recorded", DefaultText: "recorded if the trace has timings, else 4g"},
+			Usage: "estimate waiting times for `NETWORK`: 3g, 4g, wifi, recorded", DefaultText: "recorded if the trace has timings, else 4g"},
 	)
 }
 

@@ -32,7 +32,7 @@ is taken for a typical app.
 
 Examples:
   replay model
-  replay model --pages app.har --sittings 4 --release-every 7d --browser webview
+  replay model --pages app.har --sessions 4 --release-every 7d --browser webview
   replay model --pages logcat.txt --client glide --new-per-day 30%
   replay model --visits ~/.config/chromium/Default/History --html report.html
   replay model --people 100 --save study`,
@@ -40,8 +40,8 @@ Examples:
 			&cli.StringSliceFlag{Name: "pages", Category: modelCategory, Usage: "take pages from `TRACE`, a HAR file, a recording or OkHttp's log; may be repeated"},
 			&cli.StringFlag{Name: "visits", Category: modelCategory,
 				Usage: "take visits from `FILE`: a CSV of user, time and url or host, a recording, or a browser's history"},
-			&cli.Float64Flag{Name: "sittings", Category: modelCategory, Usage: "`N` sittings a day", DefaultText: "3 for an app, else each person's own"},
-			&cli.IntFlag{Name: "pages-per-sitting", Category: modelCategory, Usage: "`N` pages a sitting", DefaultText: "an app's tour, or 5 for an app without one, else each person's own"},
+			&cli.Float64Flag{Name: "sessions", Aliases: []string{"sittings"}, Category: modelCategory, Usage: "each person has `N` sessions a day", DefaultText: "3 for an app, else each person's own"},
+			&cli.IntFlag{Name: "pages-per-session", Aliases: []string{"pages-per-sitting"}, Category: modelCategory, Usage: "a session has `N` pages", DefaultText: "an app's tour, or 5 for an app without one, else each person's own"},
 			&cli.StringFlag{Name: "release-every", Category: modelCategory, Usage: "a site's scripts and style sheets get new URLs every `TIME`, such as 7d"},
 			&cli.StringFlag{Name: "new-per-day", Category: modelCategory, Usage: "this `SHARE` of an app's images is new each day, as in a feed",
 				DefaultText: "50% for an app with no pages"},
@@ -57,8 +57,8 @@ Examples:
 func peopleFlags(people, days int) []cli.Flag {
 	return []cli.Flag{
 		&cli.IntFlag{Name: "people", Category: modelCategory, Value: people, Usage: "model `N` people"},
-		&cli.IntFlag{Name: "days", Category: modelCategory, Value: days, Usage: "who browse for `N` days"},
-		&cli.StringFlag{Name: "habits", Category: modelCategory, Value: "phone", Usage: "built-in people browse as on a `phone|desktop`"},
+		&cli.IntFlag{Name: "days", Category: modelCategory, Value: days, Usage: "model `N` days of browsing"},
+		&cli.StringFlag{Name: "habits", Category: modelCategory, Value: "phone", Usage: "give the built-in people the habits of `phone|desktop` users"},
 		&cli.StringFlag{Name: "save", Category: modelCategory, Usage: "write their recordings to `DIR`, and replay nothing"},
 	}
 }
@@ -86,19 +86,19 @@ func runModel(c *cli.Context) error {
 		return err
 	}
 	m.OneApp = e.request.Browser == httpcache.WebView || e.request.Browser == nil && e.request.Device.Browser == httpcache.WebView.Name
-	m.Sittings, m.PagesPerSitting = c.Float64("sittings"), c.Int("pages-per-sitting")
+	m.Sessions, m.PagesPerSession = c.Float64("sessions"), c.Int("pages-per-session")
 	read(&e.flagReader, "release-every", c.String("release-every"), &m.ReleaseEvery, parseRelease)
 	read(&e.flagReader, "new-per-day", c.String("new-per-day"), &m.NewPerDay, parseNewPerDay)
-	const mostSittings, mostPages = 40, 1000
+	const mostSessions, mostPages = 40, 1000
 	switch {
 	case e.err != nil:
 		return e.err
 	case c.Args().Present():
 		return command.Usage(errors.New("'replay model' takes its files by flag: --pages TRACE, or --visits FILE"))
-	case c.IsSet("sittings") && !(m.Sittings > 0 && m.Sittings <= mostSittings), c.IsSet("pages-per-sitting") && (m.PagesPerSitting < 1 || m.PagesPerSitting > mostPages):
-		return command.Usage(fmt.Errorf("--sittings must be above 0 and at most %d, and --pages-per-sitting from 1 to %d", mostSittings, mostPages))
-	case c.IsSet("visits") && (c.IsSet("sittings") || c.IsSet("pages-per-sitting")):
-		return command.Usage(errors.New("--visits has its own sittings: leave out --sittings and --pages-per-sitting"))
+	case c.IsSet("sessions") && !(m.Sessions > 0 && m.Sessions <= mostSessions), c.IsSet("pages-per-session") && (m.PagesPerSession < 1 || m.PagesPerSession > mostPages):
+		return command.Usage(fmt.Errorf("--sessions must be above 0 and at most %d, and --pages-per-session from 1 to %d", mostSessions, mostPages))
+	case c.IsSet("visits") && (c.IsSet("sessions") || c.IsSet("pages-per-session")):
+		return command.Usage(errors.New("--visits has its own sessions: leave out --sessions and --pages-per-session"))
 	}
 	if c.IsSet("visits") && !c.IsSet("people") {
 		m.People = model.MostPeople

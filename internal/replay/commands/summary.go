@@ -81,6 +81,7 @@ func (e *job) onResults() error {
 		if at := slices.IndexFunc(fixedInSummaries, e.c.IsSet); at >= 0 {
 			return fmt.Errorf("%w, so it can't answer with --%s: leave out the flag, or the summaries", trace.ErrOnlyTotals, fixedInSummaries[at])
 		}
+		collectSoonerIfLarge()
 		return e.request.Summaries.Add(file, content)
 	}
 	return e.onFiles()

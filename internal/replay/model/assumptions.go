@@ -12,7 +12,7 @@ import (
 // Assumptions says in a few sentences what the model's requests rest on.
 func (m *Model) Assumptions() []string {
 	return append([]string{m.aboutPages(), m.aboutVisits(), m.aboutChange(),
-		"As on a phone, files that the site's last three pages used come from memory, and are left out under a browser's rules. " +
+		"As on a phone, files that the site's last three pages used come from memory, and are left out under a browser's profile. " +
 			"Nobody reloads, goes back or watches more video than a page loads by itself."}, m.Skipped()...)
 }
 
@@ -40,7 +40,7 @@ func (m *Model) appUse() string {
 	if m.IsNative() {
 		page = "screen"
 	}
-	return fmt.Sprintf("%g sittings a day of %s", cmp.Or(m.Sittings, defaultSittings), counted(m.pagesPerSitting(), page, page+"s"))
+	return fmt.Sprintf("%g sessions a day of %s", cmp.Or(m.Sessions, defaultSessions), counted(m.pagesPerSession(), page, page+"s"))
 }
 
 func counted(n int, one, many string) string {
@@ -88,8 +88,8 @@ func (m *Model) aboutVisits() string {
 		if m.Desktop {
 			text = "Visits are built in: " + people + ", fitted to desktop histories of 2013-14 and 2019."
 		}
-		if m.Sittings > 0 || m.PagesPerSitting > 0 {
-			text += " The sittings a day or the pages a sitting are as you gave them."
+		if m.Sessions > 0 || m.PagesPerSession > 0 {
+			text += " The sessions a day or the pages a session are as you gave them."
 		}
 		return text
 	}

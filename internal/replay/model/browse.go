@@ -39,7 +39,7 @@ type load struct {
 	copyOf  id // sets a stand-in site's own URLs apart from its model's; 0 for the site itself
 	derived id // the same for a page
 	once    id
-	sitting id
+	session id
 }
 
 // A file is a resource as one site has it.
@@ -65,8 +65,8 @@ func (b *browsing) fileOf(site *Site, copyOf id, from *Resource) file {
 	return f
 }
 
-func (b *browsing) load(v *Visit, once, sitting id, add func(*db.Record)) {
-	l := load{Visit: v, site: v.recorded.site, derived: v.Page, once: once, sitting: sitting}
+func (b *browsing) load(v *Visit, once, session id, add func(*db.Record)) {
+	l := load{Visit: v, site: v.recorded.site, derived: v.Page, once: once, session: session}
 	if l.site != nil {
 		l.top = l.site.site
 	} else {
@@ -124,13 +124,13 @@ func (b *browsing) request(l *load, f *file, isDocument bool) {
 	case f.OneOff:
 		url = url.with(l.once)
 	case f.URLByVisit:
-		url = url.with(l.sitting)
+		url = url.with(l.session)
 	case !isDocument:
 		url = url.child(uint64(renamed))
 	}
 	r.URL = db.ID(url)
 	b.date(f.Resource, now, changed)
 	if f.VariantByVisit {
-		r.Variant = db.ID(l.sitting)
+		r.Variant = db.ID(l.session)
 	}
 }

@@ -143,8 +143,8 @@ type Trait int
 const (
 	ActiveAfterIdle   Trait = iota // the share of days with a visit, of those after a day with none
 	ActiveAfterActive              // and of the others
-	SittingsPerDay                 // on such a day
-	VisitsPerSitting               // on average
+	SessionsPerDay                 // on such a day
+	VisitsPerSession               // on average
 	Stays                          // the share of visits to the host of the visit before
 	ReturnsToday                   // of the others, the share to a host of the same day
 	Explores                       // of the others, the share to a new host
@@ -153,7 +153,7 @@ const (
 )
 
 // IsShare reports whether the trait lies between 0 and 1.
-func (t Trait) IsShare() bool { return t != SittingsPerDay && t != VisitsPerSitting }
+func (t Trait) IsShare() bool { return t != SessionsPerDay && t != VisitsPerSession }
 
 // Habits say how people browse, and how they differ.
 type Habits struct {
@@ -161,9 +161,9 @@ type Habits struct {
 	Mean   [TraitCount]float64
 	Mixing [TraitCount][TraitCount]float64
 
-	SittingSpread float64   // the deviation of the logarithm of one person's sittings' lengths
-	Hours         []float64 // the share of sittings that begin in each
-	Pause         Curve     // seconds between the visits of a sitting
+	SessionSpread float64   // the deviation of the logarithm of one person's sessions' lengths
+	Hours         []float64 // the share of sessions that begin in each
+	Pause         Curve     // seconds between the visits of a session
 
 	// Shares of visits: on staying at a host, to the same page; of the others, to the front page, on coming to the
 	// host and on staying; and of the others, to a page seen before, where there is one.

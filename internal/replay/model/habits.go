@@ -17,7 +17,7 @@ type habit struct {
 	random   *rand.Rand
 	person   id
 	traits   [TraitCount]float64
-	sittings float64 // on every day; 0 leaves them to the traits
+	sessions float64 // on every day; 0 leaves them to the traits
 
 	now      int64
 	arrivals []id         // each coming to a host, so that favourites are there more often
@@ -35,7 +35,7 @@ const mostScore = 2.3
 func (m *Model) habitOf(n int) *habit {
 	person, figures := m.person(n), m.habits()
 	random := person.random()
-	h := &habit{Model: m, sittings: m.sittingsOf(n), pages: pageChooser{Habits: figures, random: random, seen: map[id][]id{}}, random: random, person: person, lastDay: map[id]int64{}}
+	h := &habit{Model: m, sessions: m.sessionsOf(n), pages: pageChooser{Habits: figures, random: random, seen: map[id][]id{}}, random: random, person: person, lastDay: map[id]int64{}}
 	var scores [TraitCount]float64
 	for t := range TraitCount {
 		_, share := math.Modf(id(m.Seed).uniform(uint64(t)) + float64(n)*spreadSteps[t])
@@ -52,42 +52,42 @@ func (m *Model) habitOf(n int) *habit {
 	return h
 }
 
-// sittingsOf spreads the users of a typical app around the default: one in ten has under 0.4 times as many, and one over 2.4.
-func (m *Model) sittingsOf(n int) float64 {
+// sessionsOf spreads the users of a typical app around the default: one in ten has under 0.4 times as many, and one over 2.4.
+func (m *Model) sessionsOf(n int) float64 {
 	switch {
-	case m.Sittings > 0 || !m.IsApp():
-		return m.Sittings
+	case m.Sessions > 0 || !m.IsApp():
+		return m.Sessions
 	case m.Pages == nil:
-		return defaultSittings * math.Exp2(NormalScore(evenShare(n)))
+		return defaultSessions * math.Exp2(NormalScore(evenShare(n)))
 	}
-	return defaultSittings
+	return defaultSessions
 }
 
 func (h *habit) visits() []Visit {
 	chance := 1.0 // the first day is never idle, as in a history that begins with a visit
 	for n := range h.Days {
-		starts := h.sittingsOn(n, chance)
+		starts := h.sessionsOn(n, chance)
 		chance = h.traits[ActiveAfterIdle]
 		if len(starts) > 0 {
 			h.today, chance = h.today+1, h.traits[ActiveAfterActive]
 		}
 		for _, start := range starts {
-			h.now = max(h.now+sittingGap, firstDay.UnixMicro()+int64(n)*day+start)
+			h.now = max(h.now+sessionGap, firstDay.UnixMicro()+int64(n)*day+start)
 			h.sit()
 		}
 	}
 	return h.made
 }
 
-// sittingsOn returns their times on the nth day, which has the given chance of having any.
-func (h *habit) sittingsOn(n int, chance float64) (starts []int64) {
+// sessionsOn returns their times on the nth day, which has the given chance of having any.
+func (h *habit) sessionsOn(n int, chance float64) (starts []int64) {
 	count := 0
 	switch {
-	case h.sittings > 0:
-		count = int(math.Ceil(h.sittings*float64(n+1))) - int(math.Ceil(h.sittings*float64(n)))
+	case h.sessions > 0:
+		count = int(math.Ceil(h.sessions*float64(n+1))) - int(math.Ceil(h.sessions*float64(n)))
 	case h.random.Float64() < chance:
 		count = 1
-		for wait := h.random.ExpFloat64(); wait < h.traits[SittingsPerDay]-1; wait += h.random.ExpFloat64() {
+		for wait := h.random.ExpFloat64(); wait < h.traits[SessionsPerDay]-1; wait += h.random.ExpFloat64() {
 			count++
 		}
 	}
@@ -100,14 +100,14 @@ func (h *habit) sittingsOn(n int, chance float64) (starts []int64) {
 }
 
 func (h *habit) sit() {
-	length := h.PagesPerSitting
+	length := h.PagesPerSession
 	if h.IsApp() {
-		h.useApp(h.pagesPerSitting())
+		h.useApp(h.pagesPerSession())
 		return
 	}
 	if length == 0 {
-		spread, score := h.pages.SittingSpread, min(h.random.NormFloat64(), mostScore)
-		length = 1 + int(max(h.traits[VisitsPerSitting]-1, 0)*math.Exp(spread*score-spread*spread/2)/normalShareBelow(mostScore-spread)+h.random.Float64())
+		spread, score := h.pages.SessionSpread, min(h.random.NormFloat64(), mostScore)
+		length = 1 + int(max(h.traits[VisitsPerSession]-1, 0)*math.Exp(spread*score-spread*spread/2)/normalShareBelow(mostScore-spread)+h.random.Float64())
 	}
 	for range length {
 		host := h.pages.last

@@ -24,7 +24,7 @@ const (
 )
 
 // An app is assumed to be used this much, unless the user says.
-const defaultSittings, defaultPagesPerSitting = 3, 5
+const defaultSessions, defaultPagesPerSession = 3, 5
 
 // A Model makes people. The same Model always makes the same ones, and is safe for concurrent use.
 type Model struct {
@@ -39,9 +39,9 @@ type Model struct {
 	OneApp  bool // without Pages and Histories, each person uses one typical site and nothing else
 	Shared  bool // people will share a cache, so a site must be the same for all
 
-	// Sittings a day and PagesPerSitting replace the built-in habits' own, if not 0.
-	Sittings        float64
-	PagesPerSitting int
+	// Sessions a day and PagesPerSession replace the built-in habits' own, if not 0.
+	Sessions        float64
+	PagesPerSession int
 	// ReleaseEvery gives a site's own scripts and style sheets new URLs; 0 leaves that to the measured rates.
 	ReleaseEvery time.Duration
 	// NewPerDay is the share of an app's images that are new each day; nil leaves that to the measured rates, or for a native app to a default.
@@ -56,7 +56,7 @@ type Scenario struct {
 	Change Change
 }
 
-// A Use scales the sittings.
+// A Use scales the sessions.
 type Use int8
 
 // The uses.
@@ -134,10 +134,10 @@ func (m *Model) Browse(n int, add func(*db.Record)) {
 	b.began = visits[0].Time / second
 	b.chooseStandIns(visits)
 	loads := uint64(0)
-	for sitting := range Sittings(visits) {
+	for session := range Sessions(visits) {
 		first := loads
-		for i := range sitting {
-			b.load(&sitting[i], person.child(loads), person.child(first), add)
+		for i := range session {
+			b.load(&session[i], person.child(loads), person.child(first), add)
 			loads++
 		}
 	}
@@ -151,20 +151,20 @@ func (m *Model) Trace(first, last int, filters trace.Options) (*trace.Trace, err
 	})
 }
 
-// pagesPerSitting is an app's. By default a sitting is its tour, if it has one.
-func (m *Model) pagesPerSitting() int {
+// pagesPerSession is an app's. By default a session is its tour, if it has one.
+func (m *Model) pagesPerSession() int {
 	if m.Pages != nil && m.Pages.tour != nil {
-		return cmp.Or(m.PagesPerSitting, len(m.Pages.tour))
+		return cmp.Or(m.PagesPerSession, len(m.Pages.tour))
 	}
-	return cmp.Or(m.PagesPerSitting, defaultPagesPerSitting)
+	return cmp.Or(m.PagesPerSession, defaultPagesPerSession)
 }
 
-// VisitsAMonth returns the median person's sittings in an app, or 0 on the web.
+// VisitsAMonth returns the median person's sessions in an app, or 0 on the web.
 func (m *Model) VisitsAMonth() float64 {
 	if !m.IsApp() {
 		return 0
 	}
-	return 30 * cmp.Or(m.Sittings, defaultSittings)
+	return 30 * cmp.Or(m.Sessions, defaultSessions)
 }
 
 // IsNative reports whether the app has screens in place of pages.

@@ -83,7 +83,7 @@ func manyScripts() load {
 }
 
 func TestAPersonDependsOnTheSeedAndOnNobodyElse(t *testing.T) {
-	m := &model.Model{People: 3, Days: 2, Seed: 1, PagesPerSitting: 3}
+	m := &model.Model{People: 3, Days: 2, Seed: 1, PagesPerSession: 3}
 	first := requestsOf(m, 2)
 	m.People = 100
 	if len(first) == 0 || !slices.Equal(first, requestsOf(m, 2)) || slices.Equal(first, requestsOf(m, 1)) {
@@ -96,7 +96,7 @@ func TestAPersonDependsOnTheSeedAndOnNobodyElse(t *testing.T) {
 }
 
 func TestRecordedPagesKeepTheirSharingAndOneOffsStayOneOff(t *testing.T) {
-	m := &model.Model{Days: 10, Sittings: 2, PagesPerSitting: 4, Fitted: still(), Pages: pagesOf(t, load{1, 100, 101, 5000}, load{2, 100, 102})}
+	m := &model.Model{Days: 10, Sessions: 2, PagesPerSession: 4, Fitted: still(), Pages: pagesOf(t, load{1, 100, 101, 5000}, load{2, 100, 102})}
 	records, loads := requestsOf(m, 0), map[int64]int{}
 	for _, r := range records {
 		loads[r.BodyBytes]++
@@ -125,7 +125,7 @@ func TestFurtherPagesOfOneShareAsMeasured(t *testing.T) {
 
 // The shares of a page's scripts that were there a week and a month before are those of the data: 87% and 79%.
 func TestURLsChangeAtTheMeasuredRates(t *testing.T) {
-	m := &model.Model{Days: 120, Sittings: 1, PagesPerSitting: 1, Pages: pagesOf(t, manyScripts(), manyScripts())}
+	m := &model.Model{Days: 120, Sessions: 1, PagesPerSession: 1, Pages: pagesOf(t, manyScripts(), manyScripts())}
 	days := slices.Collect(slices.Chunk(requestsOf(m, 0), 2001))
 	for lag, want := range map[int]float64{7: 0.87, 30: 0.79} {
 		var same, all float64
@@ -144,15 +144,15 @@ func TestURLsChangeAtTheMeasuredRates(t *testing.T) {
 }
 
 func TestAReleaseRenamesScriptsButNotPages(t *testing.T) {
-	m := &model.Model{Days: 27, Sittings: 3, PagesPerSitting: 1, ReleaseEvery: 7 * 24 * time.Hour, Fitted: still(), Pages: pagesOf(t, load{1, 100})}
+	m := &model.Model{Days: 27, Sessions: 3, PagesPerSession: 1, ReleaseEvery: 7 * 24 * time.Hour, Fitted: still(), Pages: pagesOf(t, load{1, 100})}
 	if got := urlsBySize(requestsOf(m, 0)); got[1] != 1 || got[100] != 4 {
 		t.Errorf("%v", got)
 	}
 }
 
-func TestUseHalvesAndDoublesTheSittings(t *testing.T) {
+func TestUseHalvesAndDoublesTheSessions(t *testing.T) {
 	for use, want := range map[model.Use]int{model.LightUse: 30, 0: 60, model.HeavyUse: 120} {
-		m := &model.Model{Days: 20, Sittings: 1, PagesPerSitting: 3, Scenario: model.Scenario{Use: use}}
+		m := &model.Model{Days: 20, Sessions: 1, PagesPerSession: 3, Scenario: model.Scenario{Use: use}}
 		if got := len(m.Visits(0)); got != want {
 			t.Errorf("%s use has %d visits", use, got)
 		}
@@ -161,17 +161,17 @@ func TestUseHalvesAndDoublesTheSittings(t *testing.T) {
 
 func TestSavedPeopleAreOfTheFirstFormat(t *testing.T) {
 	dir := t.TempDir()
-	if err := (&model.Model{People: 1, Days: 1, PagesPerSitting: 1}).Save(t.Context(), dir, 1); err != nil {
+	if err := (&model.Model{People: 1, Days: 1, PagesPerSession: 1}).Save(t.Context(), dir, 1); err != nil {
 		t.Fatal(err)
 	}
 	const userVersion = 63 // its last byte, in SQLite's header
 	if file, err := os.ReadFile(filepath.Join(dir, "synthetic-1.db")); err != nil || file[userVersion] != 1 {
-		t.Errorf("the first release can't read it (%v)", err)
+		t.Errorf("a reader of format 1 can't read it (%v)", err)
 	}
 }
 
 func TestASitesFreshFilesComeFromMemoryUntilThePersonRests(t *testing.T) {
-	m := &model.Model{People: 1, Days: 3, Pages: pagesOf(t, load{1, 100, 5000}), Sittings: 2, PagesPerSitting: 4}
+	m := &model.Model{People: 1, Days: 3, Pages: pagesOf(t, load{1, 100, 5000}), Sessions: 2, PagesPerSession: 4}
 	var fromMemory, afterRests int
 	last := map[db.ID]int64{}
 	for _, r := range requestsOf(m, 0) {

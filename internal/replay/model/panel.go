@@ -16,8 +16,8 @@ type panelKey struct {
 	pages           *Pages
 	seed            uint64
 	days            int
-	sittings        float64
-	pagesPerSitting int
+	sessions        float64
+	pagesPerSession int
 }
 
 // panels hold, by panelKey, a function that gives the drawn people from the lightest up.
@@ -28,7 +28,7 @@ func (m *Model) panelMember(n int) int {
 	if n >= panelSize-1 {
 		return n + 1
 	}
-	ranked, _ := panels.LoadOrStore(panelKey{m.habits(), m.Pages, m.Seed, m.Days, m.Sittings, m.PagesPerSitting}, sync.OnceValue(m.rankPanel))
+	ranked, _ := panels.LoadOrStore(panelKey{m.habits(), m.Pages, m.Seed, m.Days, m.Sessions, m.PagesPerSession}, sync.OnceValue(m.rankPanel))
 	return ranked.(func() []int)()[int(evenShare(n)*panelSize)]
 }
 

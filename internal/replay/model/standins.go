@@ -47,7 +47,7 @@ func (b *browsing) weigh(site *Site) (w weight) {
 
 // need says how often a byte of the resource must be downloaded.
 func (b *browsing) need(r *Resource) byNeed {
-	const sittingsADay = 3
+	const sessionsADay = 3
 	storage, seconds := r.StorageFor()
 	days := cmp.Or(b.busyPeriod(r), math.Inf(1))
 	if r.Validator == 0 {
@@ -56,7 +56,7 @@ func (b *browsing) need(r *Resource) byNeed {
 	if r.OneOff || storage == Posted || storage == NoStore || days == 0 {
 		return byNeed{eachVisit: 1}
 	}
-	return byNeed{eachDay: min(1/days, sittingsADay), once: max(1-1/days, 0)}
+	return byNeed{eachDay: min(1/days, sessionsADay), once: max(1-1/days, 0)}
 }
 
 // A hostUse is one person's visits to a host.

@@ -21,15 +21,15 @@ type Visit struct {
 // Day returns the visit's local date, in days since 1970.
 func (v *Visit) Day() int64 { return (v.Time + int64(v.UTCOffset)*second) / day }
 
-// sittingGap is the usual cut between two sittings.
-const sittingGap = 30 * 60 * second
+// sessionGap is the usual cut between two sessions.
+const sessionGap = 30 * 60 * second
 
-// Sittings divides visits where half an hour passes without one.
-func Sittings(visits []Visit) iter.Seq[[]Visit] {
+// Sessions divides visits where half an hour passes without one.
+func Sessions(visits []Visit) iter.Seq[[]Visit] {
 	return func(yield func([]Visit) bool) {
 		from := 0
 		for to := 1; to <= len(visits); to++ {
-			if to < len(visits) && visits[to].Time-visits[to-1].Time < sittingGap {
+			if to < len(visits) && visits[to].Time-visits[to-1].Time < sessionGap {
 				continue
 			}
 			if !yield(visits[from:to]) {
@@ -40,7 +40,7 @@ func Sittings(visits []Visit) iter.Seq[[]Visit] {
 	}
 }
 
-// scaleUse drops every other sitting, or adds one like each within the next hours. An added sitting
+// scaleUse drops every other session, or adds one like each within the next hours. An added session
 // reads other pages, and where its model went to a host that is seen on one day only, goes to another.
 func scaleUse(visits []Visit, use Use, person id) (scaled []Visit) {
 	if use == 0 {
@@ -53,17 +53,17 @@ func scaleUse(visits []Visit, use Use, person id) (scaled []Visit) {
 		returned[v.Host] = returned[v.Host] || v.Day() != firstDay[v.Host]
 	}
 	random, n := person.child(useTrait).random(), 0
-	for sitting := range Sittings(visits) {
+	for session := range Sessions(visits) {
 		n++
 		if use == HeavyUse || n%2 == 1 {
-			scaled = append(scaled, sitting...)
+			scaled = append(scaled, session...)
 		}
 		if use != HeavyUse {
 			continue
 		}
 		const soonest, spread = 3600 * second, 8 * 3600 * second
 		later := soonest + random.Int64N(spread)
-		for _, v := range sitting {
+		for _, v := range session {
 			v.Time += later
 			if v.Page != 0 {
 				v.Page = v.Page.child(useTrait)

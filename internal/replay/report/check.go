@@ -68,7 +68,7 @@ func (s *Study) checkSetting() string {
 	} else if s.Check.Sizes[0].Unlimited {
 		cache = "an unlimited cache"
 	}
-	return fmt.Sprintf("Replayed under %s rules, with %s.", s.Browser.Name, cache)
+	return fmt.Sprintf("Replayed under the %s profile, with %s.", s.Browser.Name, cache)
 }
 
 func traffic(t check.Traffic) string {

@@ -125,7 +125,7 @@ func (s *Study) setting() []string {
 		caches = "one shared cache"
 	}
 	lines := []string{fmt.Sprintf("%s (%s), %s, %s; %s; seed %d.",
-		plural(s.Unlimited.Requests, "request"), size(s.Unlimited.Bytes), plural(int64(s.Users), "user"), caches, s.Browser.Name+" rules", s.PolicyOptions.Seed)}
+		plural(s.Unlimited.Requests, "request"), size(s.Unlimited.Bytes), plural(int64(s.Users), "user"), caches, s.Browser.Name+" profile", s.PolicyOptions.Seed)}
 	var model []string
 	if s.Device.Name != "" {
 		lines = append(lines, "Device "+s.Device.Name+", unless overridden below. "+s.Device.About)

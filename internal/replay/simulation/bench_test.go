@@ -12,7 +12,7 @@ import (
 
 // BenchmarkPolicies times a request under Chrome's rules, on one modelled person's fortnight.
 func BenchmarkPolicies(b *testing.B) {
-	person, err := (&model.Model{Days: 14, Seed: 1, Sittings: 4, PagesPerSitting: 24}).Trace(0, 1, trace.Options{})
+	person, err := (&model.Model{Days: 14, Seed: 1, Sessions: 4, PagesPerSession: 24}).Trace(0, 1, trace.Options{})
 	if err != nil {
 		b.Fatal(err)
 	}

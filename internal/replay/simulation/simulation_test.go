@@ -55,7 +55,7 @@ func run(tb testing.TB, t *trace.Trace, config simulation.Config) *simulation.Re
 
 func demo(tb testing.TB) *trace.Trace {
 	tb.Helper()
-	t, err := (&model.Model{Days: 3, Seed: 5, Sittings: 2, PagesPerSitting: 4}).Trace(0, 3, trace.Options{})
+	t, err := (&model.Model{Days: 3, Seed: 5, Sessions: 2, PagesPerSession: 4}).Trace(0, 3, trace.Options{})
 	if err != nil {
 		tb.Fatal(err)
 	}

@@ -44,9 +44,12 @@ func (s *Set) Add(file trace.File, content io.Reader) error {
 	}
 	at := slices.Index(names, s.Browser)
 	if at < 0 {
-		return fmt.Errorf("%w, and this one only under the rules of %s: give one of those with --browser", trace.ErrOnlyTotals, trace.Printable(strings.Join(names, ", ")))
+		return fmt.Errorf("%w, and this one only under the profiles %s: give one of those with --browser", trace.ErrOnlyTotals, trace.Printable(strings.Join(names, ", ")))
 	}
 	f.Profiles = []Profile{f.Profiles[at]}
+	for i, c := range f.Profiles[0].Curves {
+		f.Profiles[0].Curves[i].Rows = slices.Clone(c.Rows) // without the room that decoding left
+	}
 	s.keepLatest(&member{File: f, name: file.Name})
 	return nil
 }

@@ -45,7 +45,7 @@ func (s subject) Run(spec policy.Spec, at simulation.Size) (simulation.Outcome, 
 	}
 	curve := slices.IndexFunc(s.Curves, func(c Curve) bool { return simulation.IsPlain(spec, c.Policy) })
 	if curve < 0 {
-		return simulation.Outcome{}, fmt.Errorf("%w, and under %s rules only those of %s: it can't answer for %s",
+		return simulation.Outcome{}, fmt.Errorf("%w, and under the %s profile only those of %s: it can't answer for %s",
 			trace.ErrOnlyTotals, s.Name, trace.Printable(strings.Join(s.policies(), ", ")), spec)
 	}
 	rows := s.Curves[curve].Rows

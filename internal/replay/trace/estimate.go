@@ -114,7 +114,7 @@ func (b *builder) noteText(r *db.Record) {
 func (b *builder) warnOfEmptyTexts() {
 	const plausiblePercent = 3
 	if b.emptyTexts > 1 && b.emptyTexts*100 > b.texts*plausiblePercent {
-		b.warn("%d of %d scripts and style sheets are recorded as empty. The first release of capture measured many compressed "+
+		b.warn("%d of %d scripts and style sheets are recorded as empty. The recorder of format 1 measured many compressed "+
 			"bodies too small, so bytes and budgets from this input may be too low: record again.", b.emptyTexts, b.texts)
 	}
 }

@@ -91,7 +91,7 @@ func (l *callLog) warnings() (warnings []string) {
 	cut := len(l.calls) - len(l.whole)
 	warn(l.other > 0, fmt.Sprintf("has %d lines that are bodies or not OkHttp's, which are passed over.", l.other))
 	warn(cut > 0, fmt.Sprintf("has %d calls that failed, or whose lines are cut or can't be told apart. They are skipped as failed.", cut))
-	warn(l.levels[0] > 0 && l.levels[1] > 0, fmt.Sprintf("has %d calls without headers, which count as not cacheable under rules that read those.", l.levels[0]))
+	warn(l.levels[0] > 0 && l.levels[1] > 0, fmt.Sprintf("has %d calls without headers, which count as not cacheable under a profile that reads those.", l.levels[0]))
 	warn(l.redacted, "has URLs with redacted parameters. Those that differ only there count as one, so hit ratios may come out too high.")
 	return warnings
 }
