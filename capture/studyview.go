@@ -26,10 +26,12 @@ const chartDays = 14
 // View is what the tab shows.
 func (s *study) View(sites []string, visible bool) studytab.View {
 	view := studytab.View{Message: s.message, About: s.terms.About(), MayChoose: s.mayChoose()}
+	s.describeResults(&view)
 	settings, err := s.home.Settings()
+	mayOnlyFinish := s.isOver(time.Now()) && exists(s.Recording) // whichever terms it was recorded under
 	if err != nil {
 		view.Message = display.WithoutCommands(err.Error())
-	} else if !s.hasConsent(settings) && s.started.Load() == nil {
+	} else if !s.hasConsent(settings) && s.started.Load() == nil && !mayOnlyFinish {
 		s.askConsentOn(&view)
 		return view
 	}
@@ -40,7 +42,6 @@ func (s *study) View(sites []string, visible bool) studytab.View {
 	view.Stage, view.Detail = s.stage(settings, status)
 	view.IsOver = s.isOver(time.Now())
 	s.readDays(&view, status, visible)
-	s.describeResults(&view)
 	if key, err := s.home.Key(); err == nil {
 		view.Sites, view.Excluded = listSites(key, slices.Concat(sites, s.typed), settings)
 		view.ID = "Your id is " + key.Volunteer() + ". To withdraw a file that you have sent, quote that id to " + cmp.Or(s.terms.Contact, "whoever you sent it to.")
@@ -54,7 +55,8 @@ func (s *study) askConsentOn(view *studytab.View) {
 		return
 	}
 	view.Stage, view.Detail, view.Consent = studytab.Consent, "Nothing is recorded until you agree.", s.terms.Terms()
-	if exists(s.Recording) {
+	view.HasRecording = exists(s.Recording)
+	if view.HasRecording {
 		view.Consent = append(view.Consent, "This computer already has a recording, which becomes part of the file that you would send.")
 	}
 }

@@ -60,18 +60,26 @@ func (r *Reader) exportHeader(options ExportOptions) (header, error) {
 	}}, nil
 }
 
-// Revision is higher for a later state of one recording, and for a later export of it. Without the file, it tells nothing else.
+// Revision is higher for a later state of one recording, and for the later of two of its exports. A secret offset hides what it counts.
 func (r *Reader) Revision() (int64, error) {
 	written, forgotten, err := r.history()
-	secret := sha256.Sum256([]byte("revision " + r.header.Origin))
-	return int64(binary.BigEndian.Uint32(secret[:])>>4) + written + forgotten + r.header.edition.made, err
+	secret := sha256.Sum256(fmt.Append(nil, "revision", r.header.Origin, r.header.shiftWeeks))
+	if r.header.Kind == Exported {
+		return int64(binary.BigEndian.Uint64(secret[:])>>22) + r.header.edition.made/1000, err
+	}
+	return int64(binary.BigEndian.Uint32(secret[:])>>4) + written + forgotten, err
 }
 
 // sharesIDs takes two files of one origin.
 func (i *Info) sharesIDs(other *Info) bool {
-	isPlainExport := func(file *Info) bool { return file.Kind == Exported && file.edition == edition{} }
-	return i.IDSpace == other.IDSpace || i.edition.unforgotten && isPlainExport(other) || other.edition.unforgotten && isPlainExport(i)
+	return i.IDSpace == other.IDSpace || i.edition.unforgotten && other.IsUndated() || other.edition.unforgotten && i.IsUndated()
 }
+
+// IsPartial reports whether the file says that it is an export of a period.
+func (i *Info) IsPartial() bool { return i.edition.partial }
+
+// IsUndated reports whether the file is an export that does not say when it was made.
+func (i *Info) IsUndated() bool { return i.Kind == Exported && i.edition == edition{} }
 
 // Supersedes reports whether both are exports of one recording, and the other is not to be read beside this later one.
 // That is so unless this one holds only a period, and nothing was forgotten between the two.

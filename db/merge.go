@@ -85,7 +85,7 @@ func (m *Merger) admit(r *Reader) error {
 
 // extends reports whether an export has every request of one with no edition, under the same numbers.
 func extends(later, plain source) bool {
-	if plain.edition != (edition{}) {
+	if !plain.IsUndated() {
 		return false
 	}
 	each := func(path string, visit func(*Entry)) error {

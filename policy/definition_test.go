@@ -1,6 +1,7 @@
 package policy_test
 
 import (
+	"fmt"
 	"strings"
 	"testing"
 
@@ -21,5 +22,21 @@ func TestAWrongDefinitionIsNotRegistered(t *testing.T) {
 		if err := policy.Register(d); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
+	}
+}
+
+func TestAQueueIsWalkedFromEitherEnd(t *testing.T) {
+	var q policy.Queue
+	for s := range policy.Slot(4) {
+		q.Push(s + 1)
+	}
+	q.MoveToNewest(1)
+	q.Remove(3)
+	var forward, backward []policy.Slot
+	for old, recent := q.Oldest(), q.Newest(); old != policy.None || recent != policy.None; old, recent = q.Newer(old), q.Older(recent) {
+		forward, backward = append(forward, old), append(backward, recent)
+	}
+	if got := fmt.Sprint(forward, backward); got != "[2 4 1] [1 4 2]" {
+		t.Error(got)
 	}
 }

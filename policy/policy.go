@@ -59,3 +59,9 @@ func (q *Queue) Oldest() Slot { return q.ends.Oldest() }
 
 // Newer returns the slot behind one that is in the queue, or None.
 func (q *Queue) Newer(s Slot) Slot { return q.links.Newer(s) }
+
+// Newest returns the end of the queue, or None.
+func (q *Queue) Newest() Slot { return q.ends.Newest() }
+
+// Older returns the slot before one that is in the queue, or None.
+func (q *Queue) Older(s Slot) Slot { return q.links.Older(s) }

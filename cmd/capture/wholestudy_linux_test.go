@@ -237,4 +237,17 @@ func TestRecordingStopsAtTheStudysEnd(t *testing.T) {
 	if said, code := l.try("", "record", "--study", study, "--headless", "--yes", "--browser-path", chromiumtest.Path(t)); code != 1 || !strings.Contains(said, "the study ended on") {
 		t.Errorf("recording after the end: exit %d, %s", code, said)
 	}
+
+	// Other terms need a new consent, but never lock a volunteer out of their recording.
+	writeStudy(t, l.folder, "summary", now)
+	l.doubleClick()
+	l.sees("", "The study is over", "Finish and save", l.id())
+	l.presses("Close, and keep")
+	l.wantExit(0)
+	writeStudy(t, l.folder, "summary", now.AddDate(0, 0, 9))
+	l.doubleClick()
+	l.sees("", "Take part?", "already has a recording")
+	l.presses("Delete my earlier")
+	l.presses("Delete it all, with")
+	l.wantNoHome()
 }

@@ -194,6 +194,7 @@ func TestANativeAppGetsASizeAndItsSettingFromOneCommand(t *testing.T) {
 		}
 	}
 	s.says("model --pages app.har --days 10 --people 3", "OkHttp's cache", "3 screens")
+	s.says("model --pages app.har --days 3 --people 1 --client kingfisher --expire-after 2h", "also set entries to expire after 2h")
 	s.says("check app.har --client glide", "override fun getCacheKey", "3 files")
 }
 

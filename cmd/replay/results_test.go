@@ -146,6 +146,7 @@ func TestInspectListsPeopleInZippedAndDamagedResults(t *testing.T) {
 	s.write("inbox/mail.zip", packed.String())
 	whole := s.read("c.db")
 	s.write("inbox/cut.db", whole[:len(whole)/2])
+	s.write("inbox/empty.json", "")
 	s.write("inbox/cut.zip", packed.String()[:500])
 
 	s.expect(1, "--skip-damaged", "inspect", "inbox")
@@ -153,7 +154,7 @@ func TestInspectListsPeopleInZippedAndDamagedResults(t *testing.T) {
 	s.must(err)
 	const want = `{"People":[{"ID":"synthetic-1","Result":"recording","Days":2,"Duplicates":1},{"ID":"synthetic-2","Result":"recording","Days":2,"Duplicates":0},` +
 		`{"ID":"synthetic-3","Result":"summary","Days":2,"Duplicates":0}],"Damaged":["inbox/cut.db: `
-	if !strings.HasPrefix(string(got), want) || !strings.Contains(string(got), "inbox/cut.zip: ") {
+	if !strings.HasPrefix(string(got), want) || !strings.Contains(string(got), "inbox/cut.zip: ") || !strings.Contains(string(got), "inbox/empty.json: ") {
 		t.Errorf("got %s", got)
 	}
 	s.says("inspect inbox --skip-damaged", "synthetic-3 summary 2", "Left out as damaged: - inbox/cut.db")

@@ -82,7 +82,7 @@ func TestTextFitsEightyColumnsAndMarksOracles(t *testing.T) {
 	s := newShell(t)
 	s.study(6, 1)
 	for line, wanted := range map[string][]string{
-		"demo --days 1 --people 2 --details":                 {"MODELLED", "chrome rules", "Hit ratio", "Byte hit ratio", "unlimited", "Eviction passes", "Bytes written", "\nchrome "},
+		"demo --days 1 --people 2 --details":                 {"MODELLED", "chrome profile", "Hit ratio", "Byte hit ratio", "unlimited", "Eviction passes", "Bytes written", "\nchrome "},
 		"run study -p all -s 1MiB,8MiB --per-user --details": {"SYNTHETIC", "belady†", "dgd-size‡", "reads the future", "Mean bytes held", "Peak bytes held", "User synthetic-6"},
 		"budget study --steps 1 --size 1MiB --details":       {"SYNTHETIC", "median person", "95%", "default, 410 MiB", "At 1 MiB", "Too few days"},
 		"budget study --steps 1 -p lru,belady --details":     {"With lru,", "belady†"},

@@ -6,6 +6,9 @@ type Queue struct{ oldest, newest Slot }
 // Oldest returns the front of the queue, or None.
 func (q *Queue) Oldest() Slot { return q.oldest }
 
+// Newest returns its end, or None.
+func (q *Queue) Newest() Slot { return q.newest }
+
 // Links chain slots into any number of queues. A slot is in at most one. The zero value is ready.
 type Links struct {
 	neighbours Column[neighbours] // those of None absorb the writes at a queue's ends
@@ -15,6 +18,9 @@ type neighbours struct{ older, newer Slot }
 
 // Newer returns the slot behind s in its queue, or None.
 func (l *Links) Newer(s Slot) Slot { return l.neighbours[s].newer }
+
+// Older returns the slot before s in its queue, or None.
+func (l *Links) Older(s Slot) Slot { return l.neighbours[s].older }
 
 // Push adds s as the queue's newest.
 func (l *Links) Push(q *Queue, s Slot) {

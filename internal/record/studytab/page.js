@@ -28,7 +28,7 @@
       const wasOpen = !box.hidden;
       box.hidden = box.dataset.asks !== question;
       if (!box.hidden) box.lastElementChild.focus();
-      else if (wasOpen) all(`[data-ask=${box.dataset.asks}]`).find((node) => !node.hidden)?.focus();
+      else if (wasOpen) all(`[data-ask=${box.dataset.asks}]`).find((node) => node.checkVisibility())?.focus();
     }
   }
 

@@ -33,13 +33,14 @@ type View struct {
 	Sites    []Site `json:"sites"`
 	Excluded string `json:"excluded"`
 
-	Saved    string   `json:"saved"`
-	Content  string   `json:"content"` // of a summary
-	SendTo   string   `json:"sendTo"`
-	Folders  []string `json:"folders"` // to try after a failure
-	Earlier  []string `json:"earlier"` // saved files
-	HasSaved bool     `json:"hasSaved"`
-	Leaving  string   `json:"leaving"` // what that means
+	Saved        string   `json:"saved"`
+	Content      string   `json:"content"` // of a summary
+	SendTo       string   `json:"sendTo"`
+	Folders      []string `json:"folders"`      // to try after a failure
+	Earlier      []string `json:"earlier"`      // saved files
+	HasRecording bool     `json:"hasRecording"` // from before the consent that is asked for
+	HasSaved     bool     `json:"hasSaved"`
+	Leaving      string   `json:"leaving"` // what that means
 }
 
 // A Day is one bar of the chart.

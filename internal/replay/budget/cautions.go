@@ -80,9 +80,9 @@ func (a *Answer) addCautions(r *simulation.Result) {
 	add(exceeds(t.Estimated, t.Requests, notablePercent), fmt.Sprintf("%d of %d requests have only an estimated size.", t.Estimated, t.Requests))
 	add(a.PersonDays == 0, "The input has no times, so it is taken for one month, and there are no figures per day.")
 	add(a.PersonDays > 0 && a.MedianDays < minDays,
-		fmt.Sprintf("Too few days to tell: the median person has %d, and it takes 7. They are scaled up to a month, which overstates the downloads.", a.MedianDays))
+		fmt.Sprintf("Too few days to tell: the median person browsed on %d, and 7 are needed. They are scaled up to a month, which overstates the downloads.", a.MedianDays))
 	add(reuses(r) < fewReuses, fmt.Sprintf("All this rests on only %d requests that a cache could serve. %s", reuses(r), browseLonger))
-	add(0 < a.People && a.People < minPeople, fmt.Sprintf("Too few people (%d) to tell how this holds for others: an interval takes 6.", a.People))
+	add(0 < a.People && a.People < minPeople, fmt.Sprintf("Too few people (%d) to tell how this holds for others: a range needs 6.", a.People))
 	add(a.NoGain > 0 && a.People > 0, fmt.Sprintf("People left out because even an unlimited cache saves them no %s: %d.", a.Metric, a.NoGain))
 	add(r.Shared, "Every size here is that of the one cache that all users share.")
 	var freezesUpTo int64
@@ -94,7 +94,7 @@ func (a *Answer) addCautions(r *simulation.Result) {
 	add(freezesUpTo > 0, "A small Firefox cache freezes, and then stores nothing new. No size of "+bytesize.Format(freezesUpTo)+" or less is recommended.")
 
 	list = &a.TargetCautions
-	add(0 < a.People && a.People < minPeopleForTail, fmt.Sprintf("Too few people (%d) to trust the figure for nine in ten, or its interval: that takes 29.", a.People))
+	add(0 < a.People && a.People < minPeopleForTail, fmt.Sprintf("Too few people (%d) to trust the figure for nine in ten, or its range: that needs 29.", a.People))
 	if a.Advice != nil {
 		add(a.Advice.Dips > 0, fmt.Sprintf("People for whom some larger size falls below the target again: %d.", a.Advice.Dips))
 	}

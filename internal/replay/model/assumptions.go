@@ -32,7 +32,7 @@ func (m *Model) Summary() string {
 	if m.Pages != nil {
 		pages = "your pages"
 	}
-	return fmt.Sprintf("%s, %s, and rates of change of 2020-26", pages, visits)
+	return fmt.Sprintf("%s, %s, and how files changed in 2020-26", pages, visits)
 }
 
 func (m *Model) appUse() string {

@@ -30,10 +30,10 @@ func (s *Study) checkWording() (w checkWording) {
 	case c.Recorded == 1:
 		w.Visits[2][0] += ", predicted"
 		w.Doubts = append(w.Doubts, "The input has only one load, which can't show whether URLs, validators or content change. The repeat visit is a guess: "+
-			"files stay the same, while pages, API replies and URLs that look signed change. For a second load, use 'capture tour', "+
-			"or open the page again with the browser's log preserved.")
+			"files stay the same, while pages, API replies and URLs that look signed change. Record a second visit in the same file, "+
+			"as 'capture tour' does for a web app.")
 	case c.Guessed:
-		w.Doubts = append(w.Doubts, "A guess rests on equal sizes and validators, since the input has no digest of those bodies. 'capture tour' records them.")
+		w.Doubts = append(w.Doubts, "A guess rests on equal sizes and validators, since the input has no digest of those bodies. For a web app, 'capture tour' records them.")
 	}
 	if c.Recorded > 2 {
 		w.Doubts = append(w.Doubts, fmt.Sprintf("The input has %d visits, and the last is the repeat visit.", c.Recorded))

@@ -140,11 +140,7 @@ func (s *Study) setting() []string {
 		model = append(model, "Caches hold at most "+plural(int64(most), "entry")+".")
 	}
 	if after := s.Retention.ExpireAfter; after > 0 {
-		text := simulation.FormatDuration(after)
-		if day := 24 * time.Hour; after%day == 0 {
-			text = plural(int64(after/day), "day")
-		}
-		model = append(model, "Entries expire after "+text+".")
+		model = append(model, "Entries expire "+expiry(after)+".")
 	}
 	if s.Zone != nil {
 		model = append(model, "Days are in "+s.Zone.String()+".")
@@ -165,6 +161,17 @@ func (s *Study) setting() []string {
 		lines = append(lines, "Requests and events that the recorder lost: "+count(s.Tally.Lost)+".")
 	}
 	return lines
+}
+
+func expiry(after time.Duration) string {
+	const day = 24 * time.Hour
+	switch {
+	case after == 0:
+		return "never"
+	case after%day == 0:
+		return "after " + plural(int64(after/day), "day")
+	}
+	return "after " + simulation.FormatDuration(after)
 }
 
 func byReason(counts map[string]int64) string {

@@ -62,7 +62,7 @@ func (s *Study) finding() string {
 	case all.Hits == 0:
 		parts = append(parts, "Even an unlimited cache has no hits here.")
 	case parts == nil && len(s.AscendingSizes()) > 0:
-		parts = append(parts, fmt.Sprintf("No limited size here gives %s 90%% of an unlimited cache's hits.", s.Policies[base]))
+		parts = append(parts, fmt.Sprintf("None of these sizes gives %s 90%% of an unlimited cache's hits.", s.Policies[base]))
 	}
 	if ahead != nil {
 		parts = append(parts, fmt.Sprintf("Furthest ahead of it is %s, by %s points of hits at %s.", ahead.Policy, percent(lead), ahead.Size))

@@ -100,7 +100,11 @@ func (s *Study) fixesSentence() string {
 	if monthly <= max(r.Downloads-r.Table[len(r.Table)-1].Downloads, r.Downloads/20) {
 		return ""
 	}
-	return fmt.Sprintf("Fixing the app would save %s a visit, which no size does: see 'replay check'.", size(saved))
+	command := "replay check"
+	if s.Browser.Library != nil {
+		command += " --client " + s.Browser.Name
+	}
+	return fmt.Sprintf("Fixing the app would save %s a visit, which no size does: see '%s'.", size(saved), command)
 }
 
 // cliffSentence explains a size that is well above what the table seems to ask for.
@@ -167,7 +171,11 @@ func (s *Study) howToSet(spec policy.Spec, bytes int64) (setting, note string) {
 	case !how.Takes(bytes):
 		return "", "The browser's setting takes none of the sizes that were run. 'replay budget' finds one that it does."
 	}
-	return how.Spell(cmp.Or(int64(s.Answer.Entries(bytes)), bytes)), how.Note
+	note = how.Note
+	if after := s.Retention.ExpireAfter; after != s.Browser.Retention.ExpireAfter {
+		note = "This answer assumes that you also set entries to expire " + expiry(after) + ". " + note
+	}
+	return how.Spell(cmp.Or(int64(s.Answer.Entries(bytes)), bytes)), note
 }
 
 // rowMarks says what is special about a size.

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"pocketcache/db"
 	"pocketcache/internal/replay/httpcache"
 	"pocketcache/internal/replay/trace"
 	"pocketcache/internal/replay/tracestats"
@@ -26,6 +27,10 @@ func (p *Population) notePart(part int, t *trace.Trace) error {
 	if p.config.Browser == httpcache.Ideal && slices.ContainsFunc(t.Facts, func(f trace.Facts) bool { return f.Status == 206 }) {
 		p.notes[part].warnings = append(slices.Clip(t.Warnings),
 			"The ideal profile counts each request for a range (status 206) as the whole object, which overstates the bytes of audio and video.")
+	}
+	if browser := p.config.Browser; browser.Library != nil && browser.Library.ImagesOnly && t.Exchange != nil &&
+		!slices.ContainsFunc(t.Exchange, func(x trace.PackedExchange) bool { return x.Type == db.TypeImage }) {
+		p.notes[part].warnings = append(slices.Clip(t.Warnings), browser.Title+" stores only images, and by their types none of these requests is one.")
 	}
 	if p.config.Browser == httpcache.Ideal {
 		p.notes[part].resized = t.Resized()

@@ -92,7 +92,7 @@ func (s *Set) Join(r *simulation.Result) (subjects []budget.Subject) {
 	for n, m := range s.members {
 		if i, isRecorded := recorded[m.Volunteer]; isRecorded {
 			r.Senders[i].Duplicates += 1 + m.duplicates
-			r.Warnings = append(r.Warnings, m.name+" is left out, since the same volunteer's recording is among the files.")
+			r.Warnings = append(r.Warnings, m.name+" is left out, since the same volunteer's recording or export is among the files. If the summary is the later, remove that.")
 			continue
 		}
 		m.countInto(r)

@@ -10,7 +10,7 @@ import (
 
 func TestALoadedRequestTakesAtMost150Bytes(t *testing.T) {
 	dir := t.TempDir()
-	if err := (&model.Model{People: 1, Days: 8, Sittings: 3, PagesPerSitting: 20}).Save(t.Context(), dir, 1); err != nil {
+	if err := (&model.Model{People: 1, Days: 8, Sessions: 3, PagesPerSession: 20}).Save(t.Context(), dir, 1); err != nil {
 		t.Fatal(err)
 	}
 	input, err := trace.Open(t.Context(), []string{dir}, trace.Options{})

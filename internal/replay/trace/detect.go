@@ -83,7 +83,7 @@ func IsOthersDatabase(head []byte) bool {
 	return len(head) >= applicationAt+len(ours) && !bytes.HasPrefix(head[applicationAt:], []byte(ours))
 }
 
-var summaryStart = regexp.MustCompile(`^\s*\{\s*"` + SummaryField + `"`)
+var summaryStart = regexp.MustCompile(`^\s*\{[^{]*"` + SummaryField + `"`)
 
 func detectText(head []byte, fileName, forced string, opts Options) (textFormat, error) {
 	switch {

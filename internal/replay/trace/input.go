@@ -77,7 +77,14 @@ func (in *Input) open(ctx context.Context, paths []string) error {
 	}
 	// The Boston University traces have a file for each session, however short.
 	in.empty = slices.DeleteFunc(in.empty, func(name string) bool { return textlog.BUUser(baseName(name)) != "" })
-	if names := append(in.leftOut, in.empty...); len(names) > 0 { //nolint:gocritic // leftOut is not used again
+	names := slices.DeleteFunc(slices.Concat(in.leftOut, in.empty), func(name string) bool {
+		isResult := in.opts.SkipDamaged && slices.Contains([]string{".db", ".json", ".zip"}, filepath.Ext(name))
+		if isResult {
+			in.damaged = append(in.damaged, name+": it is empty, or does not start as a result does")
+		}
+		return isResult
+	})
+	if len(names) > 0 {
 		in.warnings = append(in.warnings, leftOutWarning(names))
 	}
 	for _, cause := range in.damaged {

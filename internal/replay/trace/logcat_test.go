@@ -11,17 +11,17 @@ import (
 
 // Two calls overlap, on threads 1 and 2. A line of 0 is another app's.
 var callsByLevel = map[string]string{
-	"BASIC": `1 --> GET https://a.test/feed
+	"BASIC": `1 --> GET https://a.test/api/feed
 2 --> GET https://a.test/1.jpg
 0 <-- scanning
 2 <-- 200 OK https://a.test/1.jpg (40ms, 5000-byte body)
-1 <-- 200 https://a.test/feed (90ms, 700-byte body)`,
-	"HEADERS": `1 --> GET https://a.test/feed h2
+1 <-- 200 https://a.test/api/feed (90ms, 700-byte body)`,
+	"HEADERS": `1 --> GET https://a.test/api/feed h2
 2 --> GET https://a.test/1.jpg http/1.1
 1 Accept: */*
 2 --> END GET
 1 --> END GET
-1 <-- 200 https://a.test/feed (90ms)
+1 <-- 200 https://a.test/api/feed (90ms)
 2 <-- 200 OK https://a.test/1.jpg (40ms)
 2 Content-Length: 5000
 0 Content-Length: 1
@@ -29,11 +29,11 @@ var callsByLevel = map[string]string{
 2 Cache-Control: max-age=60
 1 <-- END HTTP
 2 <-- END HTTP`,
-	"BODY": `1 --> GET https://a.test/feed
+	"BODY": `1 --> GET https://a.test/api/feed
 1 --> END GET
 2 --> GET https://a.test/1.jpg
 2 --> END GET
-1 <-- 200 https://a.test/feed (90ms)
+1 <-- 200 https://a.test/api/feed (90ms)
 1 content-encoding: gzip
 1 ` + `
 2 <-- 200 https://a.test/1.jpg (40ms)
@@ -99,6 +99,30 @@ func TestOkHTTPsLogWithGaps(t *testing.T) {
 	} {
 		_, err := tryLoad(t.Context(), Options{}, write(t, "log.txt", content))
 		wantError(t, err, "log.txt", message)
+	}
+}
+
+func TestOkHTTPsLogAsItComesInPractice(t *testing.T) {
+	const studio = `2026-03-04 10:00:00.000  4321-4401  okhttp.OkHttpClient  com.example.app  I  --> GET https://a.test/photo/1
+2026-03-04 10:00:00.001  4321-4401                                        I  --> END GET
+2026-03-04 10:00:00.050  4321-4401                       com.example.app  I  <-- 200 https://a.test/photo/1 (50ms)
+                                                                             content-length: 5000
+                                                                          I  <-- END HTTP
+`
+	got := loadText(t, Options{}, strings.Repeat("a line of something else\n", 30)+studio)
+	want(t, "blank columns", sizes(got), []int64{5000})
+	want(t, "a type that is not told", got.Exchange[0].Type, db.TypeImage)
+	wantWarning(t, got, "1 calls whose type is not told")
+
+	const start, answer = "1 --> GET https://a.test/1.jpg\n", "1 <-- 200 https://a.test/1.jpg (1ms, 9-byte body)"
+	got = loadText(t, Options{}, logcat(threadtime, start+start+answer+"\n"+answer))
+	want(t, "two interceptors", got.Tally.Records, 1)
+
+	const line = "03-04 10:%s.000 1 2 I OkHttp: %s\n"
+	for answered, requests := range map[string]int{"00:01": 2, "08:20": 1} { // a redirect, or two calls that each lost a line
+		got = loadText(t, Options{}, logcat(threadtime, start+answer)+fmt.Sprintf(line, "00:00", "--> GET https://a.test/small.jpg")+
+			fmt.Sprintf(line, answered, "<-- 200 https://a.test/huge.jpg (900ms, 9000000-byte body)"))
+		want(t, "an answer at "+answered, got.Len(), requests)
 	}
 }
 

@@ -29,7 +29,7 @@ const (
 	FormatOracle     = "oracleGeneral"
 )
 
-// FormatSummary is what 'replay summary' writes, which is no trace. A summary has [SummaryField] as its first field.
+// FormatSummary is what 'replay summary' writes, which is no trace. A summary has [SummaryField] among its first fields.
 const (
 	FormatSummary = "summary"
 	SummaryField  = "pocketcache_summary"

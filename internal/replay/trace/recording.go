@@ -128,11 +128,16 @@ func (in *Input) dropSuperseded() map[string]int {
 	in.sources = slices.DeleteFunc(in.sources, func(s *source) bool {
 		kin := byOrigin[s.info.Origin]
 		later := slices.IndexFunc(kin, func(other *source) bool { return other.info.Supersedes(&s.info) })
-		if later >= 0 {
-			counts[s.info.Origin]++
-			in.warnings = append(in.warnings, fmt.Sprintf("%s is left out, since the same volunteer's later %s replaces it. Delete it: it may hold visits that they have erased.", s.Name, kin[later].Name))
+		if later < 0 {
+			return false
 		}
-		return later >= 0
+		counts[s.info.Origin]++
+		warning := "%s is left out, since the same volunteer's later %s replaces it. Delete it: it may hold visits that they have erased."
+		if kin[later].info.IsPartial() {
+			warning = "%s is left out, since the volunteer has erased something after it. Their later %s holds only a period: ask for an export of the whole recording."
+		}
+		in.warnings = append(in.warnings, fmt.Sprintf(warning, s.Name, kin[later].Name))
+		return true
 	})
 	return counts
 }
@@ -219,6 +224,9 @@ func (v *volunteer) readFile(ctx context.Context, b *builder, s *source, merger 
 	meter.add(s.Bytes - reported)
 	if repeated > 0 {
 		sender.Duplicates++
+		if info.IsUndated() {
+			b.warn("%s overlaps another export of the same volunteer, and does not say which is later. Both are read. If they erased something in between, give only the later.", s.Name)
+		}
 		b.tally.Records += repeated
 		b.tally.Add(Tally{Skipped: map[string]int64{SkipDuplicate: repeated}, FirstPlaces: map[string][]string{SkipDuplicate: {s.Name}}})
 	}

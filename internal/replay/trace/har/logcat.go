@@ -19,7 +19,7 @@ const logcatTime = `^\s*((?:\d{4}-)?\d\d-\d\d \d\d:\d\d:\d\d[.,]\d+(?: [+-]\d{4}
 // logcatLayouts each give a line's time, its thread if that is told, its tag and its message.
 var logcatLayouts = []*regexp.Regexp{
 	regexp.MustCompile(logcatTime + `(?:\S+\s+)??(\d+\s+\d+) [VDIWEFA] (.*?)\s*:(?: |$)(.*)`), // adb's threadtime, perhaps with a user
-	regexp.MustCompile(logcatTime + `(\d+-\d+)\s+(\S+)\s+(?:\S+\s+)??[VDIWEFA](?:\s+|$)(.*)`), // Android Studio
+	regexp.MustCompile(logcatTime + `(\d+-\d+)\s+()(?:\S+\s+){0,2}?[VDIWEFA](?:\s+|$)(.*)`),   // Android Studio, which may leave a repeated tag blank
 	regexp.MustCompile(logcatTime + `(\d+-\d+)/\S* [VDIWEFA]/(.*?):(?: |$)(.*)`),              // older ones
 	regexp.MustCompile(logcatTime + `()[VDIWEFA]/(.*?\(\s*\d+\)):(?: |$)(.*)`),                // adb's time
 }
@@ -40,13 +40,32 @@ func parseLogcat(text string) (line logcatLine, ok bool) {
 	return line, false
 }
 
-var untimedCall = regexp.MustCompile(`(?m)^([VDIWEFA]/[^:\n]*: *)?--> [A-Z]+ https?://`)
+var anyCall = regexp.MustCompile(`(?m)(^|[ :])--> [A-Z]+ https?://`)
+
+// continued returns a line that Android Studio wrote with blanks in place of all that it shares with the one before.
+func (l logcatLine) continued(text string) (line logcatLine, ok bool) {
+	l.message = blankedLevel.ReplaceAllString(strings.TrimSpace(text), "")
+	return l, l.time != "" && strings.HasPrefix(text, "    ")
+}
+
+var blankedLevel = regexp.MustCompile(`^[VDIWEFA](  |$)`)
+
+// clock returns the time of day.
+func (l logcatLine) clock() time.Duration {
+	const day = 24 * time.Hour
+	if seconds, err := strconv.ParseFloat(l.time, 64); err == nil {
+		return time.Duration(seconds) * time.Second % day
+	}
+	_, text, _ := strings.Cut(l.time, " ")
+	at, _ := time.Parse(time.TimeOnly, text[:len(time.TimeOnly)]) // the layout has that much
+	return at.Sub(at.Truncate(day))
+}
 
 // IsLogcat reports whether the text starts as Android's log does, or as OkHttp's lines without it.
 func IsLogcat(head []byte) bool {
 	const linesTried = 20
 	lines := bytes.SplitN(head, []byte("\n"), linesTried+1)
-	return untimedCall.Match(head) || slices.ContainsFunc(lines[:min(len(lines), linesTried)], func(line []byte) bool {
+	return anyCall.Match(head) || slices.ContainsFunc(lines[:min(len(lines), linesTried)], func(line []byte) bool {
 		_, ok := parseLogcat(string(line))
 		return ok
 	})

@@ -35,35 +35,47 @@ type callLog struct {
 	threads  map[string]*callThread
 	calls    []*entry
 	whole    map[*entry]bool
-	levels   [2]int // answers without headers, and with
-	other    int    // lines
-	untimed  bool   // some call has no time
-	redacted bool   // some URL is
+	began    map[*entry]time.Duration // by the clock
+	outer    map[*entry]bool          // the same call was logged again within it
+	repeats  map[*entry]bool          // those of them that were answered
+	guessed  int                      // calls that were taken for images
+	levels   [2]int                   // answers without headers, and with
+	other    int                      // lines
+	untimed  bool                     // some call has no time
+	redacted bool                     // some URL is
 }
 
 // ReadOkHTTP is [Reader.Read] for logcat. Lines of other apps are passed over, and counted in a warning.
 func (r *Reader) ReadOkHTTP(file io.Reader, visit func(*Request) error) (warnings []string, err error) {
 	const longestLine = 16 << 20
 	r.start()
-	l := &callLog{threads: map[string]*callThread{}, whole: map[*entry]bool{}}
+	l := &callLog{threads: map[string]*callThread{}, whole: map[*entry]bool{}, outer: map[*entry]bool{}, repeats: map[*entry]bool{}, began: map[*entry]time.Duration{}}
 	lines := bufio.NewScanner(file)
 	lines.Buffer(nil, longestLine)
 	number := 0
+	var previous logcatLine
 	for lines.Scan() {
 		number++
-		if line, ok := parseLogcat(lines.Text()); !ok || !l.read(line) {
+		line, ok := parseLogcat(lines.Text())
+		if ok {
+			previous = line
+		} else {
+			line, ok = previous.continued(lines.Text())
+		}
+		if !ok || !l.read(line) {
 			l.other++
-			l.untimed = l.untimed || untimedCall.Match(lines.Bytes())
+			l.untimed = l.untimed || anyCall.Match(lines.Bytes())
 		}
 	}
 	switch {
 	case lines.Err() != nil:
 		return nil, fmt.Errorf("line %d: %w", number+1, lines.Err())
 	case len(l.calls) == 0 && l.untimed:
-		return nil, errors.New("OkHttp's lines have no times here; save the log with 'adb logcat -v threadtime,year'")
+		return nil, errors.New("OkHttp's lines have no times here, or a layout that can't be read; save the log with 'adb logcat -v threadtime,year'")
 	case len(l.whole) == 0:
 		return nil, errors.New("it is Android's log, but has no whole call from '--> GET' to '<-- 200'; add OkHttp's HttpLoggingInterceptor, at level HEADERS")
 	}
+	l.calls = slices.DeleteFunc(l.calls, func(e *entry) bool { return l.repeats[e] })
 	warnings = append(l.warnings(), dateYearless(l.calls))
 	d := &document{texts: map[string]string{}}
 	for _, e := range l.calls {
@@ -92,6 +104,8 @@ func (l *callLog) warnings() (warnings []string) {
 	warn(l.other > 0, fmt.Sprintf("has %d lines that are bodies or not OkHttp's, which are passed over.", l.other))
 	warn(cut > 0, fmt.Sprintf("has %d calls that failed, or whose lines are cut or can't be told apart. They are skipped as failed.", cut))
 	warn(l.levels[0] > 0 && l.levels[1] > 0, fmt.Sprintf("has %d calls without headers, which count as not cacheable under a profile that reads those.", l.levels[0]))
+	warn(len(l.repeats) > 0, fmt.Sprintf("has %d calls that were logged twice, as by two interceptors. Each counts once.", len(l.repeats)))
+	warn(l.guessed > 0, fmt.Sprintf("has %d calls whose type is not told. They are taken for images, since their URLs don't look like an API's. Level HEADERS logs the type.", l.guessed))
 	warn(l.redacted, "has URLs with redacted parameters. Those that differ only there count as one, so hit ratios may come out too high.")
 	return warnings
 }
@@ -139,15 +153,20 @@ func (l *callLog) start(t *callThread, line logcatLine, method, address string) 
 	}
 	l.redacted = l.redacted || strings.Contains(address, "%E2%96%88") || strings.Contains(address, "█")
 	l.calls = append(l.calls, e)
+	l.began[e] = line.clock()
+	if last := len(t.waiting) - 1; last >= 0 && line.hasThread && t.waiting[last].Request.URL == e.Request.URL {
+		l.outer[t.waiting[last]] = true
+	}
 	t.waiting = append(t.waiting, e)
 	t.answering, t.headers = nil, &e.Request.Headers
 }
 
-// answer finds the call by its URL or, as after a redirect, takes the thread's latest.
+// answer finds the call by its URL or, as after a redirect, takes the thread's latest if the time fits.
 func (l *callLog) answer(t *callThread, line logcatLine, parts []string) {
-	at := -1
-	if line.hasThread {
-		at = len(t.waiting) - 1
+	const slack = 5 * time.Second
+	at, took := len(t.waiting)-1, time.Duration(numberOf(parts[3]).value)*time.Millisecond
+	if at >= 0 && (!line.hasThread || line.clock()-l.began[t.waiting[at]] > took+slack) {
+		at = -1
 	}
 	for i, e := range t.waiting {
 		if string(e.Request.URL) == parts[2] {
@@ -162,6 +181,10 @@ func (l *callLog) answer(t *callThread, line logcatLine, parts []string) {
 	}
 	e := t.waiting[at]
 	t.waiting = slices.Delete(t.waiting, at, at+1)
+	if l.outer[e] {
+		l.repeats[e] = true
+		return
+	}
 	e.Response.Status, e.Time = numberOf(parts[1]), numberOf(parts[3])
 	switch isBasic := parts[4] != ""; {
 	case isBasic:
@@ -181,13 +204,20 @@ func (l *callLog) finish(e *entry, bytes string) {
 	l.whole[e] = true
 	l.levels[min(len(e.Response.Headers), 1)]++
 	e.Response.BodySize = numberOf(bytes)
-	// No call of an app is a tab's document. Without headers, only the name tells an image.
 	contentType, _ := headerList(e.Response.Headers).Get("Content-Type")
 	name, _, _ := strings.Cut(string(e.Request.URL), "?")
-	e.ResourceType = "fetch"
-	if strings.HasPrefix(strings.ToLower(contentType), "image/") || imageName.MatchString(name) {
+	isUntyped := contentType == "" || strings.HasSuffix(contentType, "/octet-stream")
+	e.ResourceType = "fetch" // no call of an app is a tab's document
+	switch {
+	case strings.HasPrefix(strings.ToLower(contentType), "image/"), isUntyped && imageName.MatchString(name):
 		e.ResourceType = "image"
+	case isUntyped && e.Request.Method == "GET" && e.Response.Status.value == 200 && !otherName.MatchString(name):
+		e.ResourceType = "image"
+		l.guessed++
 	}
 }
 
-var imageName = regexp.MustCompile(`(?i)\.(jpe?g|png|webp|gif|avif|heic|svg|bmp)$`)
+var (
+	imageName = regexp.MustCompile(`(?i)\.(jpe?g|png|webp|gif|avif|heic|svg|bmp)$`)
+	otherName = regexp.MustCompile(`(?i)\b(api|graphql)\b|//.*/.*\.(json|xml|js|css|html?|mp4|m3u8|ts|mp3|pdf|zip|ttf|woff2?)$`)
+)
