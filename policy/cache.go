@@ -17,6 +17,8 @@ type Options struct {
 	MaxEntries int
 	// Headroom is the bytes that are freed beyond a newcomer's, whenever room has to be made for one.
 	Headroom int64
+	// Objects is how many the requests will number, if that is known. It only saves time.
+	Objects int
 }
 
 // Stats are a cache's totals so far.

@@ -83,7 +83,7 @@ func (s Spec) Resizes() bool { return s.def.resizes }
 // New returns an empty cache of the given bytes, which are held to between 0 and 1 PiB.
 func (s Spec) New(capacity int64, options Options) *Cache {
 	capacity = min(max(capacity, 0), bytesize.Max)
-	c := &Cache{definition: s.def, options: options, capacity: capacity, limit: capacity, table: order.NewTable()}
+	c := &Cache{definition: s.def, options: options, capacity: capacity, limit: capacity, table: order.NewTable(max(options.Objects, 0))}
 	if options.MaxEntries > 0 && capacity == bytesize.Max {
 		c.leastCost = capacity / int64(options.MaxEntries)
 		c.options.CountMetadata = false // there is no limit to charge it to

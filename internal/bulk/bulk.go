@@ -7,13 +7,15 @@ import "unsafe"
 // hugePage is the size of a large page on amd64 and arm64.
 const hugePage = 2 << 20
 
-// Make is make, but asks the system to back a large slice with large pages.
+// Make is make, but asks the system to back a large slice with large pages. It also writes the
+// elements, since a new page that is read first faults twice, and the second fault stops every thread.
 func Make[T any](length, capacity int) []T {
 	s := make([]T, length, capacity)
 	var element T
 	if size := capacity * int(unsafe.Sizeof(element)); size >= 2*hugePage {
 		preferHugePages(unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(s))), size))
 	}
+	clear(s)
 	return s
 }
 

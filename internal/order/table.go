@@ -18,8 +18,10 @@ type Entry struct {
 	Marks   uint8 // for the policy: a small count; 0 in a new entry
 }
 
-// NewTable returns an empty table.
-func NewTable() Table { return Table{Entries: make([]Entry, None+1)} }
+// NewTable returns an empty table that need not grow for the objects below a number.
+func NewTable(objects int) Table {
+	return Table{Entries: make([]Entry, None+1), slots: bulk.Make[Slot](objects, objects)}
+}
 
 // Find returns the object's slot, or None.
 func (t *Table) Find(object uint32) Slot {

@@ -2,7 +2,11 @@
 // one person's cache needs no arrays the size of everyone's trace.
 package dense
 
-import "sync"
+import (
+	"sync"
+
+	"pocketcache/internal/bulk"
+)
 
 // A Table numbers ids in order of first appearance.
 type Table struct {
@@ -16,7 +20,7 @@ var tables = sync.Pool{New: func() any { return new(Table) }}
 func New(limit int) *Table {
 	t := tables.Get().(*Table)
 	if len(t.numbers) < limit {
-		t.numbers = make([]uint32, limit)
+		t.numbers = bulk.Make[uint32](limit, limit)
 	}
 	return t
 }

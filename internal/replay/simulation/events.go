@@ -106,6 +106,7 @@ type limits struct {
 // newCache also returns the limits that the cache itself does not hold to.
 func (w *Workload) newCache(spec policy.Spec, most limits) (*policy.Cache, limits) {
 	rules, options := &w.config.Retention, w.config.PolicyOptions
+	options.Objects = w.Keys
 	switch isOwn := IsPlain(spec, w.config.Browser.Policy); {
 	case isOwn && rules.CleansAfter > 0:
 		return spec.New(bytesize.Max, options), most

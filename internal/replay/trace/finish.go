@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"pocketcache/db"
+	"pocketcache/internal/bulk"
 	"pocketcache/internal/replay/trace/intern"
 	"pocketcache/internal/timestamp"
 )
@@ -186,7 +187,7 @@ func (t *Trace) renumber() {
 // renumbered rewrites ids below n in order of appearance, leaving NoHost alone. It
 // returns the old id of each new one, and the new id plus one of each old one.
 func renumbered(ids []uint32, n int) (old, newPlusOne []uint32) {
-	old, newPlusOne = make([]uint32, 0, n), make([]uint32, n)
+	old, newPlusOne = bulk.Make[uint32](0, n), bulk.Make[uint32](n, n)
 	for i, id := range ids {
 		if id == NoHost {
 			continue
