@@ -48,7 +48,9 @@ func (w *Workload) Compare(ctx context.Context, e *engine, size int64, runs int,
 				}
 			}
 		}
-		score(&plain, prediction{"ideal", "lru", size, 0})
+		if e != workboxEngine { // whose size is a count
+			score(&plain, prediction{"ideal", "lru", size, 0})
+		}
 		for seed := uint64(0); seed == 0 || e == webKitEngine && seed < draws; seed++ {
 			score(&predicted, prediction{e.profile, e.policy, size, seed})
 		}
@@ -137,4 +139,9 @@ func caches(c *cli.Context, dir string) error {
 
 func ratios(s Score) string { return fmt.Sprintf("%.1f/%.1f", s.Hits, s.HitBytes) }
 
-func scored(s Score) string { return fmt.Sprintf("%s (%.1f)", ratios(s), s.Agreement) }
+func scored(s Score) string {
+	if s == (Score{}) {
+		return "-"
+	}
+	return fmt.Sprintf("%s (%.1f)", ratios(s), s.Agreement)
+}

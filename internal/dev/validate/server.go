@@ -4,6 +4,7 @@ import (
 	"cmp"
 	_ "embed"
 	"fmt"
+	"io"
 	"net/http"
 	"slices"
 	"strconv"
@@ -28,7 +29,8 @@ var page []byte
 type server struct {
 	*Workload
 	http.ServeMux
-	quit chan int // gets the next visit whenever the engine is to quit
+	quit   chan int    // gets the next visit whenever the engine is to quit
+	failed chan string // gets the error that stopped a page's script
 
 	mu       sync.Mutex
 	start    time.Time
@@ -38,7 +40,7 @@ type server struct {
 
 func newServer(w *Workload) *server {
 	s := &server{
-		Workload: w, quit: make(chan int, len(w.visits)),
+		Workload: w, quit: make(chan int, len(w.visits)), failed: make(chan string, len(w.visits)),
 		outcomes: slices.Repeat(Outcomes{httpcache.Hit}, len(w.requests)), times: make([]time.Time, len(w.requests)),
 	}
 	s.HandleFunc("GET /visit/", func(w http.ResponseWriter, _ *http.Request) {
@@ -49,6 +51,10 @@ func newServer(w *Workload) *server {
 		s.HandleFunc("GET /plan/"+strconv.Itoa(n), func(w http.ResponseWriter, _ *http.Request) { s.servePlan(w, n) })
 		s.HandleFunc("POST /plan/"+strconv.Itoa(n), func(w http.ResponseWriter, r *http.Request) { s.takeReport(w, r, n) })
 	}
+	s.HandleFunc("POST /failed", func(_ http.ResponseWriter, r *http.Request) {
+		cause, _ := io.ReadAll(r.Body)
+		s.failed <- string(cause)
+	})
 	s.HandleFunc("/object/", s.serveObject)
 	serveWorkbox(&s.ServeMux)
 	return s

@@ -56,6 +56,9 @@ func (w *Workload) Play(ctx context.Context, e *engine, size int64, dir string) 
 		case next = <-s.quit:
 			time.AfterFunc(settle, quit)
 			err = <-ended
+		case cause := <-s.failed:
+			quit()
+			err = errors.Join(fmt.Errorf("%s failed at %s", e.name, cause), <-ended)
 		case err = <-ended:
 			err = errors.Join(fmt.Errorf("%s did not finish the workload", e.name), err, ctx.Err())
 		}

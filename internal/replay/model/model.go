@@ -1,5 +1,5 @@
 // Package model joins pages to visits, and makes weeks of each person's requests.
-// What it makes is modelled: docs/budget.md has its assumptions, and docs/validation.md how well they hold.
+// What it makes is modelled: docs/model.md has its assumptions, and docs/validation.md how well they hold.
 package model
 
 import (
