@@ -114,6 +114,11 @@ func TestSummariesGiveTheBudgetOfTheirRecordings(t *testing.T) {
 	}
 	s.write("cut.json", s.read("sums/1.json")[:5000])
 	s.expect(1, "cut.json: the summary is damaged", "budget", "cut.json")
+	for _, field := range []string{`"name": "`, `"network": "`, `"policy": "`} {
+		s.write("sums/0.json", strings.Replace(s.read("sums/1.json"), field, field+"no-such-", 1))
+		s.expect(1, "0.json: the summary is damaged", "budget", "sums")
+		s.says("inspect sums --skip-damaged", "Left out as damaged: - sums/0.json")
+	}
 }
 
 func TestSummaryFormat1StillOpens(t *testing.T) {

@@ -1,6 +1,7 @@
 package summary
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"math"
@@ -11,6 +12,7 @@ import (
 	"pocketcache/internal/replay/httpcache"
 	"pocketcache/internal/replay/simulation"
 	"pocketcache/internal/replay/trace"
+	"pocketcache/policy"
 )
 
 // A Set is a study's summaries, the latest of each recording. Only one profile of each stays in memory. The zero value is empty.
@@ -35,23 +37,34 @@ func (s *Set) Add(file trace.File, content io.Reader) error {
 	if err != nil {
 		return err
 	}
-	if s.Browser == "" {
-		s.Browser = f.Profiles[0].Name
-	}
 	var names []string
 	for _, p := range f.Profiles {
 		names = append(names, p.Name)
 	}
-	at := slices.Index(names, s.Browser)
+	at := slices.Index(names, cmp.Or(s.Browser, names[0]))
 	if at < 0 {
 		return fmt.Errorf("%w, and this one only under the profiles %s: give one of those with --browser", trace.ErrOnlyTotals, trace.Printable(strings.Join(names, ", ")))
 	}
-	f.Profiles = []Profile{f.Profiles[at]}
+	if err := f.Profiles[at].checkNames(); err != nil {
+		return fmt.Errorf("the summary is damaged, or from a newer pocketcache (%w): ask for a new copy, or upgrade", err)
+	}
+	s.Browser, f.Profiles = names[at], []Profile{f.Profiles[at]}
 	for i, c := range f.Profiles[0].Curves {
 		f.Profiles[0].Curves[i].Rows = slices.Clone(c.Rows) // without the room that decoding left
 	}
 	s.keepLatest(&member{File: f, name: file.Name})
 	return nil
+}
+
+// checkNames is only for the profile that is used, so that later releases can add others.
+func (p *Profile) checkNames() error {
+	_, browserErr := httpcache.Find(p.Name)
+	_, networkErr := simulation.FindNetwork(p.Network)
+	err := cmp.Or(browserErr, networkErr)
+	for i := 0; i < len(p.Curves) && err == nil; i++ {
+		_, err = policy.Parse(p.Curves[i].Policy)
+	}
+	return err
 }
 
 func (s *Set) keepLatest(m *member) {
