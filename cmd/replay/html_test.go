@@ -126,6 +126,20 @@ func TestReportInABrowser(t *testing.T) {
 	}
 }
 
+func TestReportOfSummariesInABrowser(t *testing.T) {
+	s := newShell(t)
+	path, err := filepath.Abs("testdata/summary-format1.json")
+	s.must(err)
+	s.run("budget", path, "--html", "r.html")
+	ask := openReport(t, filepath.Join(s.dir, "r.html"))
+	if got := ask(`return $("#slider output").innerText`); !strings.Contains(got, "size 12 KiB") {
+		t.Errorf("the slider says %q", got)
+	}
+	if row := rowsOf(t, ask(saved("#save-csv")))[0]; row["hits"] == "" || row["evictions"] != "" {
+		t.Errorf("the saved numbers lack what a summary knows, or have what it doesn't: %q", row)
+	}
+}
+
 func TestReportOfOddSweeps(t *testing.T) {
 	s := newShell(t)
 	s.write("t.csv", smallTrace)

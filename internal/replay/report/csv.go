@@ -34,7 +34,13 @@ func RunCSV(w io.Writer, s *Study) error {
 		rows = append(rows, slices.Concat(s.savingsRow(cellOf(c), c.Savings, s.Unlimited.Savings),
 			integers(c.Passes, c.Evictions, c.MeanHeld(), c.PeakHeld), integers(c.Misses[1:]...)))
 	}
-	return csv.NewWriter(w).WriteAll(slices.Insert(rows, 0, header))
+	rows = slices.Insert(rows, 0, header)
+	if s.Answer != nil && s.Answer.Summaries > 0 { // which know only the savings
+		for i := range rows {
+			rows[i] = rows[i][:len(savingsHeader)]
+		}
+	}
+	return csv.NewWriter(w).WriteAll(rows)
 }
 
 func (s *Study) savingsRow(cell cellJSON, saved, unlimited simulation.Savings) []string {

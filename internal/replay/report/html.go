@@ -109,8 +109,12 @@ func (page *htmlPage) addCharts(c *curves) {
 		c.difference("hit-difference", "Hit ratio", simulation.Savings.HitRatio),
 		c.difference("byte-hit-difference", "Byte hit ratio", simulation.Savings.ByteHitRatio),
 	}
-	page.Avoidable, page.HeldRows = c.avoidableMisses(), c.heldRows()
-	page.Data.Charts = slices.Concat(page.Ratios, page.Differences, []*chart{page.Avoidable})
+	page.HeldRows = c.heldRows()
+	page.Data.Charts = slices.Concat(page.Ratios, page.Differences)
+	if page.Answer.Summaries == 0 {
+		page.Avoidable = c.avoidableMisses()
+		page.Data.Charts = append(page.Data.Charts, page.Avoidable)
+	}
 	if page.BudgetRows != nil {
 		page.Spread = c.spread()
 		page.Data.Charts = append(page.Data.Charts, page.Spread)
