@@ -19,12 +19,12 @@ func fullest(loads [][]Resource, isApp bool) []Resource {
 			}
 		}
 	}
-	toured := isApp && isToured(loads)
+	toured, hidden := isApp && isToured(loads), typesOfHiddenHits(page, loads)
 	for i := range page {
 		r := &page[i]
 		same := byURL[r.URL]
 		r.Toured = toured
-		if len(loads) == 1 {
+		if len(loads) == 1 || len(same) == 1 && r.staysFresh() && hidden[r.Type] {
 			r.OneOff = r.looksOneOff()
 		} else {
 			r.OneOff = len(same) == 1 && (r.Flags&db.HasQuery != 0 || toured && hasMoved(r, loads, byURL))
@@ -37,6 +37,36 @@ func fullest(loads [][]Resource, isApp bool) []Resource {
 	}
 	return page
 }
+
+// typesOfHiddenHits returns the types whose fresh files the other loads seem to have had from a cache, as a proxy would not
+// see: each has under half of their bytes. That such a file is missing from them says nothing about its URL.
+func typesOfHiddenHits(page []Resource, loads [][]Resource) map[db.ResourceType]bool {
+	whole, hidden := freshBytes(page), map[db.ResourceType]bool{}
+	for kind := range whole {
+		hidden[kind] = true
+	}
+	for _, load := range loads {
+		if &load[0] == &page[0] {
+			continue
+		}
+		for kind, bytes := range freshBytes(load) {
+			hidden[kind] = hidden[kind] && 2*bytes < whole[kind]
+		}
+	}
+	return hidden
+}
+
+func freshBytes(load []Resource) map[db.ResourceType]int64 {
+	bytes := map[db.ResourceType]int64{}
+	for i := range load {
+		if r := &load[i]; r.staysFresh() {
+			bytes[r.Type] += r.BodyBytes
+		}
+	}
+	return bytes
+}
+
+func (r *Resource) staysFresh() bool { return r.Storage() == Lifetime || r.Storage() == Guessed }
 
 func isToured(loads [][]Resource) bool {
 	const hour = 3600 * second

@@ -110,6 +110,21 @@ func TestRecordedPagesKeepTheirSharingAndOneOffsStayOneOff(t *testing.T) {
 	}
 }
 
+func TestFilesThatAWarmLoadHidesAreNoOneOffs(t *testing.T) {
+	for name, c := range map[string]struct {
+		second  load
+		changes bool
+	}{
+		"a proxy sees only what the cache lacked": {load{1, 150}, false},
+		"as many others take their place":         {load{1, 401, 402, 403}, true},
+	} {
+		m := &model.Model{Days: 3, Fitted: still(), Pages: pagesOf(t, load{1, 301, 302, 303}, c.second)}
+		if urls := urlsBySize(requestsOf(m, 0))[301]; urls == 0 || (urls > 1) != c.changes {
+			t.Errorf("%s: a script of the first load gets %d URLs", name, urls)
+		}
+	}
+}
+
 func TestFurtherPagesOfOneShareAsMeasured(t *testing.T) {
 	m := &model.Model{Days: 2, Fitted: still(), Pages: pagesOf(t, manyScripts())}
 	shared := 0.0
