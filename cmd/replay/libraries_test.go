@@ -198,6 +198,31 @@ func TestANativeAppGetsASizeAndItsSettingFromOneCommand(t *testing.T) {
 	s.says("check app.har --client glide", "override fun getCacheKey", "3 files")
 }
 
+// Tiny one-off images make the mean entry small, so the best size in bytes would come to far too many entries.
+func TestARecommendedCountHoldsOneVisitAndNotMuchMore(t *testing.T) {
+	const photos, pixels = 10, 10
+	var calls []call
+	for n := range photos {
+		at := time.Duration(n) * time.Millisecond
+		calls = append(calls, image(at, fmt.Sprint(n, ".jpg"), 100_000))
+	}
+	for n := range pixels {
+		calls = append(calls, image(time.Second, fmt.Sprintf("pixel.gif?n=%d", n), 40))
+	}
+	s := newShell(t)
+	s.write("app.har", proxyHAR(calls))
+	type answer struct{ Recommendation struct{ Entries int } }
+	for _, client := range []string{"workbox", "flutter"} {
+		got := decode[answer](s, "model", "--pages", "app.har", "--people", "3", "--new-per-day", "0%", "--client", client).Recommendation.Entries
+		if got < photos+pixels || got > 2*(photos+pixels) {
+			t.Errorf("%s gets %d entries for %d a visit", client, got, photos+pixels)
+		}
+	}
+
+	s.write("app.har", proxyHAR(append(calls[photos:], image(0, "icon.png", 500), call{0, "GET", "https://api.example/feed", "application/json", 200, 100_000, "no-store"})))
+	s.says("model --pages app.har --people 3 --client glide", "No size matters much here")
+}
+
 func TestAFeedCostsWhatIsNewInIt(t *testing.T) {
 	s := newShell(t)
 	s.write("app.har", nativeHAR())

@@ -84,6 +84,8 @@ func (a *Answer) addCautions(r *simulation.Result) {
 	add(reuses(r) < fewReuses, fmt.Sprintf("All this rests on only %d requests that a cache could serve. %s", reuses(r), browseLonger))
 	add(0 < a.People && a.People < minPeople, fmt.Sprintf("Too few people (%d) to tell how this holds for others: a range needs 6.", a.People))
 	add(a.NoGain > 0 && a.People > 0, fmt.Sprintf("People left out because even an unlimited cache saves them no %s: %d.", a.Metric, a.NoGain))
+	add(a.Recommendation != nil && !exceeds(r.Unlimited.HitBytes, r.Unlimited.Bytes, 1),
+		"No size matters much here: even an unlimited cache would save at most 1% of the downloads.")
 	add(r.Shared, "Every size here is that of the one cache that all users share.")
 	var freezesUpTo int64
 	if a.AboutTarget && a.Advice != nil {

@@ -114,12 +114,12 @@ func (f *Finder) Explore(ctx context.Context, w Subject, ran func(policy, place 
 	requests, everything := w.Extent()
 	curves := make([]*curve, len(f.policies))
 	for policy, spec := range f.policies {
-		curves[policy] = &curve{grid: f.grid, everything: everything, outcomes: map[int]simulation.Outcome{}, run: func(place int) (simulation.Outcome, error) {
+		curves[policy] = f.newCurve(everything, func(place int) (simulation.Outcome, error) {
 			if ran != nil {
 				return ran(policy, place), nil
 			}
 			return w.Run(spec, simulation.Size{Bytes: f.grid[place]})
-		}}
+		})
 	}
 	people := w.People()
 	gaining := slices.DeleteFunc(slices.Clone(people), func(p simulation.Person) bool { return !f.gains(&p) })
@@ -140,12 +140,28 @@ func (f *Finder) Explore(ctx context.Context, w Subject, ran func(policy, place 
 	return err
 }
 
+func (f *Finder) newCurve(everything int64, run func(place int) (simulation.Outcome, error)) *curve {
+	return &curve{grid: f.grid, everything: everything, outcomes: map[int]simulation.Outcome{}, run: run}
+}
+
+func (f *Finder) countsEntries() bool {
+	return f.config.Browser.Library != nil && f.config.Browser.Library.Counts
+}
+
 func savesData(w Subject) bool { return w.Unlimited().Counts(0).HitBytes > 0 }
 
 func (f *Finder) weigh(w Subject, runs *curve) error {
-	t := tradeOff{worth: f.question.Worth, runs: runs, places: f.round, least: w.Unlimited().MonthlyDownloads()}
-	t.squeezed = func(bytes int64) (simulation.Outcome, error) { return w.RunSqueezed(f.policies[f.recommended], bytes) }
-	meanEntry := w.MeanEntry()
+	spec, meanEntry := f.policies[f.recommended], w.MeanEntry()
+	squeezed := func(bytes int64) (simulation.Outcome, error) { return w.RunSqueezed(spec, bytes) }
+	if f.countsEntries() {
+		// The count is strict, since a library's grace for recent entries helps only those who come back every day.
+		byCount := func(bytes int64) (simulation.Outcome, error) {
+			return w.Run(spec, simulation.Size{Unlimited: true, Entries: int((bytes-1)/meanEntry + 1), Strict: true})
+		}
+		runs = f.newCurve(runs.everything, func(place int) (simulation.Outcome, error) { return byCount(f.grid[place]) })
+		squeezed = func(bytes int64) (simulation.Outcome, error) { return byCount(bytes - bytes/4) }
+	}
+	t := tradeOff{worth: f.question.Worth, runs: runs, places: f.round, least: w.Unlimited().MonthlyDownloads(), squeezed: squeezed}
 	cheapest, choice := t.choose(runs.everything / firstChoiceDivisor)
 	f.mu.Lock()
 	defer f.mu.Unlock()

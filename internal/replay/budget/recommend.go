@@ -158,6 +158,9 @@ func (c *checker) table(r *Recommendation, recommended int64, a *Answer) (rows [
 		sizes = append(sizes, a.Advice.At.Bytes)
 	}
 	slices.Sort(sizes)
+	sizes = slices.DeleteFunc(sizes, func(bytes int64) bool {
+		return a.MeanEntry > 0 && bytes != recommended && a.Entries(bytes) == a.Entries(recommended)
+	})
 	for _, bytes := range slices.Compact(sizes) {
 		rows = append(rows, c.point(bytes, c.get(r.Policy, bytes, true)))
 	}

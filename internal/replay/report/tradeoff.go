@@ -50,7 +50,7 @@ func (s *Study) recommendationSentence() string {
 		text = fmt.Sprintf("Give %s's cache %s", s.Browser.Title, s.limit(r.Bytes))
 	}
 	if a.MeanEntry > 0 {
-		text += ", which come to " + size(r.Storage)
+		text += ", or " + size(r.Storage)
 	}
 	rate := fmt.Sprintf("another MiB saves %s less than %g MiB of downloads a month", s.whose(), a.Worth)
 	switch {

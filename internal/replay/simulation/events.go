@@ -99,8 +99,9 @@ func (w *Workload) findEvents() (events []event) {
 
 // limits are the most that a cache may hold. Each is 0 for none.
 type limits struct {
-	bytes   int64
-	entries int
+	bytes    int64
+	entries  int
+	isStrict bool // they hold at all times
 }
 
 // newCache also returns the limits that the cache itself does not hold to.
@@ -108,7 +109,7 @@ func (w *Workload) newCache(spec policy.Spec, most limits) (*policy.Cache, limit
 	rules, options := &w.config.Retention, w.config.PolicyOptions
 	options.Objects = w.Keys
 	switch isOwn := IsPlain(spec, w.config.Browser.Policy); {
-	case isOwn && rules.CleansAfter > 0:
+	case isOwn && rules.CleansAfter > 0 && !most.isStrict:
 		return spec.New(bytesize.Max, options), most
 	case isOwn && rules.TrimPercent > 0:
 		options.Headroom = most.bytes * (100 - rules.TrimPercent) / 100

@@ -14,7 +14,8 @@ type Size struct {
 	Bytes     int64
 	Percent   float64
 	Unlimited bool
-	Entries   int // if not 0, replaces the limit of the Config's Retention
+	Entries   int  // if not 0, replaces the limit of the Config's Retention
+	Strict    bool // Entries holds at all times, even under a library that applies it only now and then
 }
 
 // ParseSizes reads a comma-separated list of sizes and doubling ranges, and drops repeats.

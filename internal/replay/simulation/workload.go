@@ -91,7 +91,7 @@ func (w *Workload) runOrReuse(spec policy.Spec, size Size, keepOutcomes bool) (O
 	}
 	capacity := size.Capacity(w.DistinctBytes)
 	if size.Unlimited { // the run is not reused, as its limit is not in bytes
-		r, err := w.runPolicy(spec, limits{bytesize.Max, entries}, keepOutcomes, false)
+		r, err := w.runPolicy(spec, limits{bytes: bytesize.Max, entries: entries, isStrict: size.Strict}, keepOutcomes, false)
 		return r.outcome(false), err
 	}
 	w.mu.Lock()
@@ -104,7 +104,7 @@ func (w *Workload) runOrReuse(spec policy.Spec, size Size, keepOutcomes bool) (O
 		return same.outcome(true), nil
 	}
 
-	r, err := w.runPolicy(spec, limits{capacity, entries}, keepOutcomes, false)
+	r, err := w.runPolicy(spec, limits{bytes: capacity, entries: entries}, keepOutcomes, false)
 	if err != nil {
 		return Outcome{}, err
 	}
@@ -119,7 +119,7 @@ func (w *Workload) runOrReuse(spec policy.Spec, size Size, keepOutcomes bool) (O
 
 // RunSqueezed runs a policy as if the cache were a quarter smaller than the given bytes, or the responses a quarter heavier, whichever is worse.
 func (w *Workload) RunSqueezed(spec policy.Spec, bytes int64) (Outcome, error) {
-	r, err := w.runPolicy(spec, limits{bytes - bytes/4, w.config.Retention.MaxEntries}, false, true)
+	r, err := w.runPolicy(spec, limits{bytes: bytes - bytes/4, entries: w.config.Retention.MaxEntries}, false, true)
 	return r.outcome(false), err
 }
 
