@@ -278,6 +278,7 @@ func TestNoWebPageReachesTheStudysTab(t *testing.T) {
 		t.Errorf("a web page in the study's tab could steer it, or was shown %q", text)
 	}
 	must(t, l.study.Do(l.patience(), chromedp.NavigateBack()))
+	l.sees("", "Recording") // its buttons are hidden until the recorder next draws it
 	l.presses("Pause until")
 	l.sees("", "Paused")
 }
