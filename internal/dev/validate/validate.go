@@ -92,7 +92,7 @@ func (p prediction) run(ctx context.Context, path string, decide func(*trace.Tra
 		return nil, err
 	}
 	size := simulation.Size{Bytes: p.size}
-	if profile.Library != nil && profile.Library.Counts {
+	if profile.CountsEntries() {
 		size = simulation.Size{Unlimited: true, Entries: int(p.size)}
 	}
 	return simulation.Run(ctx, simulation.FromTrace(t), simulation.Config{

@@ -115,7 +115,7 @@ func (f *Finder) Conclude(ctx context.Context, subjects Subjects, curves Curves)
 	c := &checker{Finder: f, subjects: subjects, done: map[trial]*trialResult{}, wanted: map[trial]*trialResult{}}
 	r, base := subjects.Result(), f.describePeople()
 	base.Refusal, base.Summaries = refusal(r), len(subjects.Summaries)
-	if f.countsEntries() {
+	if f.config.Browser.CountsEntries() {
 		base.MeanEntry = median(slices.Sorted(slices.Values(f.meanEntries)))
 	}
 	c.entries = base.Entries

@@ -144,16 +144,12 @@ func (f *Finder) newCurve(everything int64, run func(place int) (simulation.Outc
 	return &curve{grid: f.grid, everything: everything, outcomes: map[int]simulation.Outcome{}, run: run}
 }
 
-func (f *Finder) countsEntries() bool {
-	return f.config.Browser.Library != nil && f.config.Browser.Library.Counts
-}
-
 func savesData(w Subject) bool { return w.Unlimited().Counts(0).HitBytes > 0 }
 
 func (f *Finder) weigh(w Subject, runs *curve) error {
 	spec, meanEntry := f.policies[f.recommended], w.MeanEntry()
 	squeezed := func(bytes int64) (simulation.Outcome, error) { return w.RunSqueezed(spec, bytes) }
-	if f.countsEntries() {
+	if f.config.Browser.CountsEntries() {
 		// The count is strict, since a library's grace for recent entries helps only those who come back every day.
 		byCount := func(bytes int64) (simulation.Outcome, error) {
 			return w.Run(spec, simulation.Size{Unlimited: true, Entries: int((bytes-1)/meanEntry + 1), Strict: true})

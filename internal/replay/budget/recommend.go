@@ -151,20 +151,24 @@ func (c *checker) table(r *Recommendation, recommended int64, a *Answer) (rows [
 		sizes = append(sizes, shipped)
 	}
 	if shipped := a.ShippedEntries(c.config.Browser); shipped > 0 && c.recommended == c.lead && a.Entries(shipped) != a.Entries(recommended) {
-		sizes = slices.DeleteFunc(sizes, func(bytes int64) bool { return a.Entries(bytes) == a.Entries(shipped) })
-		sizes = append(sizes, shipped)
+		sizes = a.withOneRowFor(shipped, sizes)
 	}
 	if c.question.AboutTarget && a.Advice != nil && a.Advice.At != nil && a.Advice.Policy.String() == r.Policy.String() {
 		sizes = append(sizes, a.Advice.At.Bytes)
 	}
+	if a.MeanEntry > 0 {
+		sizes = a.withOneRowFor(recommended, sizes)
+	}
 	slices.Sort(sizes)
-	sizes = slices.DeleteFunc(sizes, func(bytes int64) bool {
-		return a.MeanEntry > 0 && bytes != recommended && a.Entries(bytes) == a.Entries(recommended)
-	})
 	for _, bytes := range slices.Compact(sizes) {
 		rows = append(rows, c.point(bytes, c.get(r.Policy, bytes, true)))
 	}
 	return rows
+}
+
+// withOneRowFor puts a size in the place of all that come to the same count of entries.
+func (a *Answer) withOneRowFor(bytes int64, sizes []int64) []int64 {
+	return append(slices.DeleteFunc(sizes, func(other int64) bool { return a.Entries(other) == a.Entries(bytes) }), bytes)
 }
 
 // BriefTable returns the rows of the table that a [Question.Brief] has, and those of the given sizes.

@@ -37,6 +37,9 @@ func (p *Profile) IgnoresHeaders() bool {
 	return p == Ideal || p.Library != nil && p.Library.unstatedLifetime == 0
 }
 
+// CountsEntries reports whether the profile's limit is a number of entries.
+func (p *Profile) CountsEntries() bool { return p.Library != nil && p.Library.Counts }
+
 // leavingTheApp is the rest that is taken for an app's going to the background.
 const leavingTheApp = 30 * time.Minute
 

@@ -66,7 +66,10 @@ func freshBytes(load []Resource) map[db.ResourceType]int64 {
 	return bytes
 }
 
-func (r *Resource) staysFresh() bool { return r.Storage() == Lifetime || r.Storage() == Guessed }
+func (r *Resource) staysFresh() bool {
+	storage := r.Storage()
+	return storage == Lifetime || storage == Guessed
+}
 
 func isToured(loads [][]Resource) bool {
 	const hour = 3600 * second
