@@ -119,10 +119,16 @@ func (h *habit) sit() {
 	}
 }
 
+// add stays on an app's recorded page until its last request at least, since an app shows one page at a time.
 func (h *habit) add(v Visit) {
 	v.Time = h.now
 	h.made = append(h.made, v)
-	h.now += int64(h.pages.Pause.At(h.random.Float64()) * second)
+	pause := int64(h.pages.Pause.At(h.random.Float64()) * second)
+	if site := v.recorded.site; site != nil {
+		page := site.Pages[v.recorded.page]
+		pause = max(pause, page[len(page)-1].Start+1)
+	}
+	h.now += pause
 }
 
 // useApp follows the tour. Without one it opens one of the given sites, or else a typical one, at its first page. Where several were recorded, it stays among them.

@@ -223,3 +223,20 @@ func TestAFileThatChangedLatelySoonDoesAgainUnlessItsPageWasToured(t *testing.T)
 		}
 	}
 }
+
+// Pages that overlap would mix their requests, in an order that a few milliseconds of the recording decide.
+func TestAnAppShowsOnePageAtATime(t *testing.T) {
+	for name, loads := range map[string][]load{
+		"a tour":         {{1, 100, 101}, {2, 100, 102}},
+		"a single page":  {manyScripts()},
+		"pages in a mix": {{1, 100, 101}, {2, 100, 102}, {2, 100, 102}},
+	} {
+		records := requestsOf(&model.Model{Days: 10, Pages: pagesOf(t, loads...)}, 0)
+		for i := 1; i < len(records); i++ {
+			if early := records[i-1].Start - records[i].Start; early >= 0 {
+				t.Errorf("%s: request %d begins %d µs before the one that it follows", name, i, early)
+				break
+			}
+		}
+	}
+}
