@@ -155,6 +155,6 @@ func (e *job) onModel(m *model.Model) error {
 	if err := m.Save(e.c.Context, dir, e.request.Threads); err != nil {
 		return err
 	}
-	fmt.Fprintf(os.Stderr, "Wrote %d synthetic recordings to %s. They are modelled:\n%s\n", m.People, dir, strings.Join(m.Assumptions(), "\n"))
+	fmt.Fprintf(os.Stderr, "Wrote a synthetic recording for each person to %s. They are modelled:\n%s\n", dir, strings.Join(m.Assumptions(), "\n"))
 	return nil
 }
