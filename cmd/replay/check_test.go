@@ -88,6 +88,20 @@ func TestCheckFindsEachKindInAPanelsFiles(t *testing.T) {
 	}
 }
 
+// Framing and compression give the same content another size on the wire.
+func TestCheckKnowsAFileByItsContentNotByItsSizeOnTheWire(t *testing.T) {
+	s := newShell(t)
+	visit := func(n int) []exchange {
+		return []exchange{frontPage, {fmt.Sprint("https://app.example/a.js?t=", n), "script", 50_000 + n, lasting + "\nContent-Encoding: gzip"}}
+	}
+	for _, content := range []string{`{"size": 90000}`, `{"size": 90000, "_digest": "key-same"}`} {
+		s.write("app.har", strings.ReplaceAll(panelHAR(10, visit(1), visit(29)), `"bodySize": 50`, `"content": `+content+`, "bodySize": 50`))
+		if got := decode[checkOutput](s, "check", "app.har"); len(got.Fixes) != 1 || got.Fixes[0].Kind != "changing_url" {
+			t.Errorf("with the content %s: %s", content, got)
+		}
+	}
+}
+
 func TestCheckSaysWhatOneLoadCannotShow(t *testing.T) {
 	s := newShell(t)
 	s.write("one.har", panelHAR(10, []exchange{

@@ -1,6 +1,7 @@
 package check
 
 import (
+	"cmp"
 	"errors"
 	"net/http"
 	"slices"
@@ -149,6 +150,9 @@ func (r *request) mayBeMended() bool {
 	return isContent && isRead && (r.BodyBytes >= leastReply || r.isStatic() && r.BodyBytes >= leastFile)
 }
 
+// contentSize prefers the decoded size, because framing and compression vary that on the wire.
+func (r *request) contentSize() int64 { return cmp.Or(r.ContentBytes, r.BodyBytes) }
+
 // sameContent compares two requests' bodies: by digests where they are of one tour, and else by their size, which is a guess.
 func (a *app) sameContent(row, other int) (same, isGuess bool) {
 	row, other = a.requests[row].source, a.requests[other].source
@@ -163,7 +167,7 @@ func (a *app) sameContent(row, other int) (same, isGuess bool) {
 		return r.Digest == o.Digest, false
 	}
 	sameValidator := r.Validator != 0 && r.Validator == o.Validator
-	if r.BodyBytes != o.BodyBytes || !r.isStatic() && !sameValidator { // a reply's numbers change more often than its length
+	if r.contentSize() != o.contentSize() || !r.isStatic() && !sameValidator { // a reply's numbers change more often than its length
 		return false, false
 	}
 	return true, !sameValidator || r.URL != o.URL
@@ -186,13 +190,13 @@ func (a *app) findFiles() {
 		f := byURL[r.URL]
 		mayMove := f == nil && len(visits[r.URL]) < a.last+1 && r.mayBeMended()
 		if mayMove {
-			f = a.movedFrom(row, bySize[r.BodyBytes])
+			f = a.movedFrom(row, bySize[r.contentSize()])
 		}
 		if f == nil {
 			f = new(file)
 			a.files = append(a.files, f)
 			if mayMove {
-				bySize[r.BodyBytes] = append(bySize[r.BodyBytes], f)
+				bySize[r.contentSize()] = append(bySize[r.contentSize()], f)
 			}
 		}
 		byURL[r.URL] = f

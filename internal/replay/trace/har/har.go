@@ -34,9 +34,10 @@ type Request struct {
 
 // A Note is what an entry says beyond what a cache acts on, for finding an app's faults.
 type Note struct {
-	Visit  int    // of a tour, from 1; 0 if the file does not say
-	Digest string // of the body; "" if there is none
-	Vary   string // the request headers that the response varies on, with commas between
+	Visit        int    // of a tour, from 1; 0 if the file does not say
+	Digest       string // of the body; "" if there is none
+	ContentBytes int64  // of the body once it is decoded; 0 if the file does not say
+	Vary         string // the request headers that the response varies on, with commas between
 }
 
 var logKey = regexp.MustCompile(`(?i)"log"\s*:\s*\{`)

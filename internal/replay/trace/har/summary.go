@@ -65,7 +65,12 @@ func (d *document) summarise(e *entry) *summary {
 	s.sizes = sizesOf(e, response)
 	r.ServedBy = servedBy(e, &s.sizes)
 	s.vary, s.validator = headers.VaryNames(response), headers.Validator(response)
-	s.Note = Note{Visit: int(min(e.Visit.value, math.MaxInt32)), Digest: string(e.Response.Content.Digest), Vary: d.once(strings.Join(s.vary, ", "))}
+	s.Note = Note{
+		Visit:        int(min(e.Visit.value, math.MaxInt32)),
+		Digest:       string(e.Response.Content.Digest),
+		ContentBytes: max(s.sizes.content.whole(), 0),
+		Vary:         d.once(strings.Join(s.vary, ", ")),
+	}
 	s.top, s.frame = string(e.TopSite), string(e.FrameSite)
 	s.setLinks(e, response)
 	for i, f := range request {
