@@ -155,7 +155,7 @@ func (f *Finder) weigh(w Subject, runs *curve) error {
 			return w.Run(spec, simulation.Size{Unlimited: true, Entries: int((bytes-1)/meanEntry + 1), Strict: true})
 		}
 		runs = f.newCurve(runs.everything, func(place int) (simulation.Outcome, error) { return byCount(f.grid[place]) })
-		squeezed = func(bytes int64) (simulation.Outcome, error) { return byCount(bytes - bytes/4) }
+		squeezed = func(bytes int64) (simulation.Outcome, error) { return byCount(simulation.Squeezed(bytes)) }
 	}
 	t := tradeOff{worth: f.question.Worth, runs: runs, places: f.round, least: w.Unlimited().MonthlyDownloads(), squeezed: squeezed}
 	cheapest, choice := t.choose(runs.everything / firstChoiceDivisor)

@@ -117,9 +117,12 @@ func (w *Workload) runOrReuse(spec policy.Spec, size Size, keepOutcomes bool) (O
 	return r.outcome(neverEvicted), nil
 }
 
+// Squeezed returns a size a quarter smaller, which is how near to a cliff a recommendation may come.
+func Squeezed(bytes int64) int64 { return bytes - bytes/4 }
+
 // RunSqueezed runs a policy as if the cache were a quarter smaller than the given bytes, or the responses a quarter heavier, whichever is worse.
 func (w *Workload) RunSqueezed(spec policy.Spec, bytes int64) (Outcome, error) {
-	r, err := w.runPolicy(spec, limits{bytes: bytes - bytes/4, entries: w.config.Retention.MaxEntries}, false, true)
+	r, err := w.runPolicy(spec, limits{bytes: Squeezed(bytes), entries: w.config.Retention.MaxEntries}, false, true)
 	return r.outcome(false), err
 }
 

@@ -62,7 +62,7 @@ func (s subject) RunPages(spec policy.Spec, at simulation.Size) (simulation.Outc
 
 // RunSqueezed knows only of a smaller cache, and not of heavier responses.
 func (s subject) RunSqueezed(spec policy.Spec, bytes int64) (simulation.Outcome, error) {
-	return s.Run(spec, simulation.Size{Bytes: bytes - bytes/4})
+	return s.Run(spec, simulation.Size{Bytes: simulation.Squeezed(bytes)})
 }
 
 func (subject) UncachedPages() (times []int64, onRecorded bool) { return nil, false }
