@@ -154,7 +154,7 @@ func (r *recorder) browse(ctx context.Context, c *connection) error {
 	if err != nil {
 		return err
 	}
-	_, err = r.guide.Run(ctx, tab, observer, func(ctx context.Context) (*chromium.Page, error) {
+	err = r.guide.Run(ctx, tab, observer, func(ctx context.Context) (*chromium.Page, error) {
 		if err := newTab(ctx); err != nil {
 			return nil, err
 		}

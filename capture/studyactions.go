@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"pocketcache/internal/prose"
 	"pocketcache/internal/record/anon"
 	"pocketcache/internal/record/display"
 	"pocketcache/internal/record/home"
@@ -99,7 +100,7 @@ func (s *study) forget(ctx context.Context, erasure home.Erasure) (message strin
 	if exists(s.recording()) {
 		count, err = s.home.Forget(ctx, s.recording(), erasure)
 	}
-	message = fmt.Sprintf("Erased %s.", display.Count(count, "request"))
+	message = fmt.Sprintf("Erased %s.", prose.Count(count, "request"))
 	if count > 0 && len(s.savedResults()) > 0 {
 		s.finish = nil
 		message += " A file that you saved earlier is not changed by that: finish again, to save one that replaces it."

@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"pocketcache/db"
+	"pocketcache/internal/prose"
 	"pocketcache/internal/record/desktop"
 	"pocketcache/internal/record/display"
 	"pocketcache/internal/record/home"
@@ -65,7 +66,7 @@ func (s *study) writeResult(ctx context.Context, folder string) (f *finish, err 
 		return f, s.summarise(ctx, f)
 	}
 	count, err := db.Export(s.recording(), f.path, db.ExportOptions{})
-	f.holds = "It holds " + display.Count(count, "request") + "."
+	f.holds = "It holds " + prose.Count(count, "request") + "."
 	return f, err
 }
 

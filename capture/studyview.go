@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"pocketcache/internal/prose"
 	"pocketcache/internal/record/anon"
 	"pocketcache/internal/record/display"
 	"pocketcache/internal/record/home"
@@ -120,7 +121,7 @@ func listSites(key anon.Key, names []string, settings home.Settings) (sites []st
 	}
 	about = "Type its name, or choose among the sites that you have open."
 	if count := len(settings.Excluded); count > 0 {
-		about += fmt.Sprintf(" So far you keep out %s.", display.Count(int64(count), "site"))
+		about += fmt.Sprintf(" So far you keep out %s.", prose.Count(int64(count), "site"))
 	}
 	return sites, about
 }

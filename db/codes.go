@@ -98,11 +98,12 @@ const (
 	BackgroundRefresh                   // the browser's own stale-while-revalidate request
 	SizeEstimated                       // BodyBytes may be off by more than 2%
 	CertificateError                    // the server had a bad certificate, and the browser went on
+	OpaqueResponse                      // of another origin without CORS, so scripts can't read it; only HAR files tell
 )
 
 var flagNames = []string{
 	"failed", "https", "query", "cgi", "main-frame", "subframe", "cross-site", "reload", "history", "opaque-site",
-	"background-refresh", "size-estimated", "certificate-error",
+	"background-refresh", "size-estimated", "certificate-error", "opaque-response",
 }
 
 func (f Flags) String() string { return bitNames(flagNames, uint64(f)) }
@@ -111,7 +112,7 @@ func (f Flags) String() string { return bitNames(flagNames, uint64(f)) }
 type Directives uint64
 
 // Facts from the response, then from the request, then the irregular spellings
-// on which browsers disagree.
+// on which browsers disagree, then what bears on more than the response's own entry.
 const (
 	NoStore Directives = 1 << iota
 	NoCache
@@ -145,6 +146,9 @@ const (
 	AgeNegative      // Age: -60; Age is Unknown
 	ExpiresIrregular // a two-digit year, an unknown zone, dots in the time, or repeated
 	ExpiresInvalid   // no date at all; Expires is Unknown. "Expires: 0" is stored as 0 instead.
+
+	ClearsCache     // Clear-Site-Data empties its origin's cache
+	PreflightMaxAge // of a preflight: MaxAge is its Access-Control-Max-Age, and Variant stands for what it asked
 )
 
 var directiveNames = []string{
@@ -154,6 +158,7 @@ var directiveNames = []string{
 	"request-precondition",
 	"max-age-quoted", "max-age-fraction", "max-age-suffix", "max-age-spaced", "max-age-invalid",
 	"age-fraction", "age-suffix", "age-list", "age-negative", "expires-irregular", "expires-invalid",
+	"clears-cache", "preflight-max-age",
 }
 
 func (d Directives) String() string { return bitNames(directiveNames, uint64(d)) }

@@ -10,8 +10,8 @@ import (
 
 	"pocketcache/db"
 	"pocketcache/internal/command"
+	"pocketcache/internal/prose"
 	"pocketcache/internal/record/anon"
-	"pocketcache/internal/record/display"
 	"pocketcache/internal/record/home"
 )
 
@@ -79,14 +79,14 @@ func exclude(c *cli.Context) error {
 		}
 		hint = "\nEarlier visits stay recorded until you run 'capture forget --site SITE'."
 	}
-	return say(c, "%s excluded, subdomains included.%s", display.Count(int64(count), "site"), hint)
+	return say(c, "%s excluded, subdomains included.%s", prose.Count(int64(count), "site"), hint)
 }
 
 // describeSites names each by its place, since output may be kept. The count of its requests is what shows a typo.
 func describeSites(c *cli.Context, h home.Home, sites, excluded []anon.Domain) error {
 	counts, unreadable := countRequests(h.Recording(), sites)
 	for i, site := range sites {
-		state, seen := "NOT excluded", "The recording has "+display.Count(counts[i], "request")+" of it."
+		state, seen := "NOT excluded", "The recording has "+prose.Count(counts[i], "request")+" of it."
 		if slices.Contains(excluded, site) {
 			state = "excluded"
 		}

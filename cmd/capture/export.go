@@ -11,7 +11,7 @@ import (
 	"pocketcache/db"
 	"pocketcache/internal/bytesize"
 	"pocketcache/internal/command"
-	"pocketcache/internal/record/display"
+	"pocketcache/internal/prose"
 	"pocketcache/internal/record/home"
 	"pocketcache/internal/record/studyfile"
 )
@@ -63,7 +63,7 @@ func export(c *cli.Context) error {
 		return err
 	}
 	err = say(c, "Wrote %s to %s (%s).\nThis is the only file to send. 'capture show' with its name displays what it holds.",
-		display.Count(count, "request"), path, bytesize.Format(file.Size()))
+		prose.Count(count, "request"), path, bytesize.Format(file.Size()))
 	if keyErr == nil {
 		if len(h.Results(key.Volunteer())) > 0 && within != (db.Period{}) {
 			err = errors.Join(err, say(c, "If you have erased anything since an earlier export, this one replaces that: then export everything."))

@@ -8,7 +8,7 @@ import (
 
 	"pocketcache/db"
 	"pocketcache/internal/command"
-	"pocketcache/internal/record/display"
+	"pocketcache/internal/prose"
 	"pocketcache/internal/record/home"
 )
 
@@ -66,6 +66,6 @@ func forget(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	err = say(c, "Erased %s from %s.\nExports that you made earlier, and the browser's own history, are not changed.", display.Count(count, "request"), path)
+	err = say(c, "Erased %s from %s.\nExports that you made earlier, and the browser's own history, are not changed.", prose.Count(count, "request"), path)
 	return errors.Join(err, mentionOthers(c, h, path))
 }

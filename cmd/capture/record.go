@@ -10,14 +10,14 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"pocketcache/capture"
-	"pocketcache/internal/record/display"
+	"pocketcache/internal/prose"
 	"pocketcache/internal/record/studyfile"
 )
 
 func consentText(study studyfile.Study) (text string) {
 	for _, paragraph := range append([]string{study.About()}, study.Terms()...) {
 		if paragraph != "" {
-			text += display.Wrap(paragraph, "") + "\n"
+			text += prose.Wrap(paragraph, "", "") + "\n"
 		}
 	}
 	return text

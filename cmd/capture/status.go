@@ -6,6 +6,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"pocketcache/internal/prose"
 	"pocketcache/internal/record/display"
 	"pocketcache/internal/record/home"
 )
@@ -34,7 +35,7 @@ func status(c *cli.Context) error {
 	if err != nil && !missing {
 		return err
 	}
-	if err := say(c, "Recorder:  %s\nExcluded:  %s", state(h, settings), display.Count(int64(len(settings.Excluded)), "site")); err != nil {
+	if err := say(c, "Recorder:  %s\nExcluded:  %s", state(h, settings), prose.Count(int64(len(settings.Excluded)), "site")); err != nil {
 		return err
 	}
 	if missing {

@@ -11,6 +11,7 @@ import (
 	"golang.org/x/term"
 
 	"pocketcache/capture"
+	"pocketcache/internal/prose"
 	"pocketcache/internal/record/display"
 )
 
@@ -85,8 +86,8 @@ func (l *statusLine) notify(message string) {
 func describe(status capture.Status) string {
 	lost := "nothing"
 	if status.Lost > 0 {
-		lost = display.Number(status.Lost)
+		lost = prose.Number(status.Lost)
 	}
 	return fmt.Sprintf("%s on %s in %s, %s lost",
-		display.Count(status.Requests, "request"), display.Count(int64(status.Sites), "site"), display.Span(status.Recorded), lost)
+		prose.Count(status.Requests, "request"), prose.Count(int64(status.Sites), "site"), display.Span(status.Recorded), lost)
 }

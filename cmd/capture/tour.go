@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"os/signal"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -12,11 +13,12 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"pocketcache/internal/command"
+	"pocketcache/internal/prose"
 	"pocketcache/internal/record/chromium"
-	"pocketcache/internal/record/display"
 	"pocketcache/internal/record/harfile"
 	"pocketcache/internal/record/tour"
 	"pocketcache/internal/safefile"
+	"pocketcache/internal/urlshape"
 )
 
 func tourCommand() *cli.Command {
@@ -27,6 +29,8 @@ func tourCommand() *cli.Command {
 		Description: `FILE has a step on each line: a URL, scroll, click SELECTOR, type SELECTOR TEXT,
 reload, back or forward. Steps above a line "start" run once and are not measured.
 $NAME in a text comes from the environment. The HAR file holds your app's URLs.
+It exits with 1 if a step or the login fails, or one of the app's own pages,
+scripts or style sheets.
 
 Example, with this in tour.txt:
   https://app.example/login
@@ -40,6 +44,8 @@ Example, with this in tour.txt:
   capture tour tour.txt --out app.har && replay check app.har`,
 		Flags: []cli.Flag{
 			&cli.StringFlag{Name: "out", Aliases: []string{"o"}, Usage: "write the HAR to `FILE`"},
+			&cli.StringFlag{Name: "storage-state", Usage: "begin with the login that Playwright saved in `FILE`"},
+			&cli.StringSliceFlag{Name: "allow-failure", Usage: "don't fail for a page, script or style sheet whose URL matches `PATTERN`; may be repeated"},
 			&cli.BoolFlag{Name: "show", Usage: "show the browser's window", DisableDefaultText: true},
 			&cli.DurationFlag{Name: "page-timeout", Value: 30 * time.Second, Usage: "the `TIME` after which to give up on a page"},
 			browserPathFlag(),
@@ -60,6 +66,14 @@ func tourApp(c *cli.Context) (err error) {
 	}
 	app := tour.App{BrowserFlags: flags, Visible: c.Bool("show"), PageTimeout: c.Duration("page-timeout")}
 	app.Notify = func(message string) { _, _ = fmt.Fprintln(c.App.ErrWriter, message) }
+	if app.MayFail, err = urlshape.ParsePatterns(c.StringSlice("allow-failure")); err != nil {
+		return command.Usage(fmt.Errorf("--allow-failure: %w", err))
+	}
+	if c.IsSet("storage-state") {
+		if app.StorageState, err = tour.LoadStorageState(c.String("storage-state")); err != nil {
+			return err
+		}
+	}
 	if app.Steps, err = tour.Load(file); err != nil {
 		return err
 	}
@@ -71,6 +85,7 @@ func tourApp(c *cli.Context) (err error) {
 		return fmt.Errorf("can't write %s: %w", out, err)
 	}
 	defer draft.Discard()
+	signal.Ignore(ignoredSignals...) // the profile must be removed
 	log, tourErr := app.Run(c.Context)
 	if log == nil {
 		return tourErr
@@ -82,7 +97,7 @@ func tourApp(c *cli.Context) (err error) {
 		return err
 	}
 	requests, lost := log.Counts()
-	_ = say(c, "Wrote %s: %d requests in two visits, %d lost.\n%sNext: replay check %[1]s", out, requests, lost, display.Wrap(harfile.Contents, ""))
+	_ = say(c, "Wrote %s: %d requests in two visits, %d lost.\n%sNext: replay check %[1]s", out, requests, lost, prose.Wrap(harfile.Contents, "", ""))
 	return tourErr
 }
 

@@ -34,7 +34,7 @@ type usageError struct{ error }
 func (e usageError) Unwrap() error { return e.error }
 
 // ErrRegression exits with 3.
-var ErrRegression = errors.New("the repeat visit grew by more than the tolerance")
+var ErrRegression = errors.New("a figure is over its limit")
 
 // Usage marks an error as wrong usage, which exits with 2. Nil stays nil.
 func Usage(err error) error {

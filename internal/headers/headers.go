@@ -65,7 +65,7 @@ func readRequestField(c *db.Caching, name, value string) {
 		}
 	case "range":
 		c.Directives |= db.RequestRange
-		c.RangeStart, c.RangeEnd = parseRange(strings.TrimPrefix(strings.ToLower(value), "bytes="))
+		c.RangeStart, c.RangeEnd = parseRange(inBytes(value))
 	case "if-match", "if-unmodified-since":
 		c.Directives |= db.RequestPrecondition
 	}
@@ -108,12 +108,20 @@ func readResponseField(c *db.Caching, name, value string) {
 			c.Directives |= db.NoRanges
 		}
 	case "content-range":
-		span, total, _ := strings.Cut(strings.TrimLeft(strings.TrimPrefix(strings.ToLower(value), "bytes"), " ="), "/")
+		span, total, _ := strings.Cut(inBytes(value), "/")
 		c.RangeStart, c.RangeEnd = parseRange(span)
 		if c.RangeStart != db.Unknown || span == "*" {
 			c.RangeTotal = wholeNumber(total)
 		}
 	}
+}
+
+// inBytes returns what follows a range's unit, or "" if it names another unit than bytes, or none.
+func inBytes(value string) string {
+	if rest, isBytes := strings.CutPrefix(strings.ToLower(value), "bytes"); isBytes {
+		return strings.TrimLeft(rest, " =")
+	}
+	return ""
 }
 
 func readExpires(c *db.Caching, value string) {
@@ -135,7 +143,7 @@ func readExpires(c *db.Caching, value string) {
 	}
 }
 
-// parseRange gives [db.Unknown] for another unit than bytes, and for several ranges.
+// parseRange gives [db.Unknown] for several ranges, and for none.
 func parseRange(span string) (first, last int64) {
 	from, to, _ := strings.Cut(span, "-")
 	first = wholeNumber(from)
@@ -199,5 +207,5 @@ func parseDate(text string) (unix int64, irregular bool) {
 	return t.Micros / timestamp.Second, irregular
 }
 
-// DigestPrefix starts a value that a tour has replaced by its keyed digest. The key's own mark follows, then a hyphen, then the digest.
+// DigestPrefix starts a header's value that a tour has replaced by its keyed digest. The key's own mark follows, then a hyphen, then the digest.
 const DigestPrefix = "digest-"

@@ -82,3 +82,12 @@ func URLFlags(url string) db.Flags {
 	}
 	return flags
 }
+
+// Origin returns the lower-cased scheme, host and port, or "".
+func Origin(url string) string {
+	scheme, authority, _ := split(url)
+	if scheme == "" {
+		return ""
+	}
+	return strings.ToLower(scheme + "://" + authority)
+}

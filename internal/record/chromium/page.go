@@ -3,9 +3,11 @@ package chromium
 import (
 	"context"
 	"errors"
+	"net/http"
 	"time"
 
 	"github.com/chromedp/cdproto"
+	"github.com/chromedp/cdproto/fetch"
 	"github.com/chromedp/cdproto/inspector"
 	"github.com/chromedp/cdproto/page"
 	"github.com/chromedp/cdproto/target"
@@ -80,6 +82,24 @@ func Run[T any](ctx context.Context, p *Page, action chromedp.Action[T]) (T, err
 func (p *Page) Do(ctx context.Context, action chromedp.Action[chromedp.Void]) error {
 	_, err := Run(ctx, p, action)
 	return err
+}
+
+// OpenEmpty shows an empty page at an address, and asks no server for it.
+func (p *Page) OpenEmpty(ctx context.Context, url string) error {
+	listening, stop := context.WithCancel(p.driven)
+	defer stop()
+	_ = chromedp.Listen(listening, func(event any) { // if it fails, so does what follows
+		if paused, ok := event.(*fetch.EventRequestPaused); ok {
+			p.Client.Send(p.Session, cdproto.CommandFetchFulfillRequest, fetch.FulfillRequestParams{
+				RequestID: paused.RequestID, ResponseCode: http.StatusOK, Body: []byte(`<link rel=icon href="data:,">`),
+				ResponseHeaders: []*fetch.HeaderEntry{{Name: "Content-Type", Value: "text/html"}},
+			}, nil)
+		}
+	})
+	if err := p.Client.Do(ctx, p.Session, cdproto.CommandFetchEnable, fetch.EnableParams{}); err != nil {
+		return err
+	}
+	return errors.Join(p.Do(ctx, chromedp.Navigate(url)), p.Client.Do(ctx, p.Session, cdproto.CommandFetchDisable, nil))
 }
 
 // Gone reports whether the tab has closed or crashed.

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"pocketcache/db"
+	"pocketcache/internal/prose"
 	"pocketcache/internal/record/anon"
 )
 
@@ -124,9 +125,9 @@ func (s *Summary) LatestDays(today time.Time, most int) (days []Day) {
 
 // Total sums the recording up in a sentence.
 func (s *Summary) Total() string {
-	text := fmt.Sprintf("In all: %s on %s.", Count(s.total.requests, "request"), Count(int64(len(s.total.sites)), "site"))
+	text := fmt.Sprintf("In all: %s on %s.", prose.Count(s.total.requests, "request"), prose.Count(int64(len(s.total.sites)), "site"))
 	if s.total.lost > 0 {
-		text += fmt.Sprintf(" %s could not be recorded.", Number(s.total.lost))
+		text += fmt.Sprintf(" %s could not be recorded.", prose.Number(s.total.lost))
 	}
 	return text
 }
@@ -149,7 +150,7 @@ func (s *Summary) Write(w io.Writer, running bool) error {
 	const layout = "%-14s %10s %7s %14s %7s\n"
 	fmt.Fprintf(&text, "\n\n"+layout, "Day", "Requests", "Sites", "Time recorded", "Lost")
 	line := func(name string, t *dayCounts) {
-		fmt.Fprintf(&text, layout, name, Number(t.requests), Number(int64(len(t.sites))), Span(t.recorded), Number(t.lost))
+		fmt.Fprintf(&text, layout, name, prose.Number(t.requests), prose.Number(int64(len(t.sites))), Span(t.recorded), prose.Number(t.lost))
 	}
 	for _, date := range slices.Sorted(maps.Keys(s.days)) {
 		line(date, s.days[date])
@@ -168,10 +169,10 @@ func (s *Summary) Write(w io.Writer, running bool) error {
 	}
 	if sum.Lost() > 0 {
 		fmt.Fprintf(&text, "\nLost: %s, %s, and %s from a crash or a dropped connection.\n",
-			Count(sum.LostRequests, "request"), Count(sum.BadEvents, "unreadable event"), Count(sum.Gaps, "gap"))
+			prose.Count(sum.LostRequests, "request"), prose.Count(sum.BadEvents, "unreadable event"), prose.Count(sum.Gaps, "gap"))
 	}
 	if killed > 0 {
-		fmt.Fprintf(&text, "\n%s ended abruptly, and may lack the last two seconds.\n", Count(killed, "run"))
+		fmt.Fprintf(&text, "\n%s ended abruptly, and may lack the last two seconds.\n", prose.Count(killed, "run"))
 	}
 	_, err := io.WriteString(w, text.String())
 	return err

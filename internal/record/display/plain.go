@@ -7,6 +7,7 @@ import (
 
 	"pocketcache/db"
 	"pocketcache/internal/bytesize"
+	"pocketcache/internal/prose"
 )
 
 // Consent is what a volunteer is told before they agree, in paragraphs.
@@ -58,7 +59,7 @@ func InWords(r *db.Record, hashed bool) string {
 	case r.Directives&db.NoStore != 0:
 		sentences = append(sentences, "No copy may be kept.")
 	case r.MaxAge >= 2*24*3600:
-		sentences = append(sentences, "A copy may be used for "+Count(r.MaxAge/(24*3600), "day")+".")
+		sentences = append(sentences, "A copy may be used for "+prose.Count(r.MaxAge/(24*3600), "day")+".")
 	case r.MaxAge > 0:
 		sentences = append(sentences, "A copy may be used for "+Span(time.Duration(r.MaxAge)*time.Second)+".")
 	}
@@ -70,22 +71,4 @@ func code(id db.ID, hashed bool) string {
 		return fmt.Sprintf("%016x", uint64(id))
 	}
 	return fmt.Sprint(uint64(id))
-}
-
-// Wrap breaks a paragraph into lines for a terminal, each after the indent and with its line end.
-func Wrap(text, indent string) string {
-	var lines strings.Builder
-	line := indent
-	for word := range strings.FieldsSeq(text) {
-		switch {
-		case line == indent:
-		case len(line)+1+len(word) > lineWidth:
-			lines.WriteString(line + "\n")
-			line = indent
-		default:
-			line += " "
-		}
-		line += word
-	}
-	return lines.String() + line + "\n"
 }

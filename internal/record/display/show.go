@@ -10,9 +10,8 @@ import (
 	"time"
 
 	"pocketcache/db"
+	"pocketcache/internal/prose"
 )
-
-const lineWidth = 79
 
 const introduction = "This is all that is stored. A request is one thing that a page loaded, such as a picture, and a run is one stretch of recording. " +
 	"Each request is told in words, and then field by field. A code only shows that two requests had the same address or site."
@@ -39,7 +38,7 @@ func Show(ctx context.Context, w io.Writer, path string, period db.Period, limit
 
 	out := bufio.NewWriter(w)
 	info := r.Info()
-	_, _ = out.WriteString(Wrap(introduction, "") + "\n")
+	_, _ = out.WriteString(prose.Wrap(introduction, "", "") + "\n")
 	showFile(path, info).write(out)
 	numbers := map[*db.Run]int{}
 	for i := range info.Runs {
@@ -63,7 +62,7 @@ func Show(ctx context.Context, w io.Writer, path string, period db.Period, limit
 	if err != nil {
 		return err
 	}
-	_, _ = fmt.Fprintf(out, "Showed %s of %s. Fields with no value are left out.\n", Number(shown), Count(selected, "request"))
+	_, _ = fmt.Fprintf(out, "Showed %s of %s. Fields with no value are left out.\n", prose.Number(shown), prose.Count(selected, "request"))
 	if shown < selected {
 		_, _ = out.WriteString("Add --all for the rest.\n")
 	}
@@ -106,10 +105,10 @@ func (p *paragraph) instant(name string, micros int64) {
 // write leaves errors to the writer's Flush.
 func (p *paragraph) write(out *bufio.Writer) {
 	_, _ = out.WriteString(p.title)
-	column := lineWidth
+	column := prose.Width
 	for _, pair := range p.pairs {
 		column += 1 + len(pair)
-		if column > lineWidth {
+		if column >= prose.Width {
 			_, _ = out.WriteString("\n ")
 			column = 2 + len(pair)
 		}
@@ -147,7 +146,7 @@ func showRun(number int, run *db.Run) *paragraph {
 }
 
 func showRequest(e *db.Entry, run int, hashed bool) *paragraph {
-	p := &paragraph{title: fmt.Sprintf("Request %d, in run %d\n%s  Its fields:", e.Serial, run, Wrap(InWords(&e.Record, hashed), "  "))}
+	p := &paragraph{title: fmt.Sprintf("Request %d, in run %d\n%s  Its fields:", e.Serial, run, prose.Wrap(InWords(&e.Record, hashed), "  ", "  "))}
 	id := func(name string, id db.ID) {
 		if id != 0 {
 			p.text(name, code(id, hashed))

@@ -2,32 +2,16 @@
 package display
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"regexp"
-	"strconv"
 	"strings"
 	"time"
 
 	"pocketcache/db"
+	"pocketcache/internal/prose"
 )
-
-// Number writes a count with commas between thousands.
-func Number(n int64) string {
-	digits := strconv.FormatInt(n, 10)
-	for i := len(digits) - 3; i > 0 && digits[i-1] != '-'; i -= 3 {
-		digits = digits[:i] + "," + digits[i:]
-	}
-	return digits
-}
-
-// Count writes a number of things, as in "1 site" and "1,200 sites".
-func Count(n int64, thing string) string {
-	if n != 1 {
-		thing += "s"
-	}
-	return Number(n) + " " + thing
-}
 
 // Span writes a duration as "42 s", "7 min" or "3 h 05 min".
 func Span(d time.Duration) string {
@@ -65,20 +49,11 @@ func ParsePeriod(last, from, to string, now time.Time) (period db.Period, err er
 
 func parseSpan(text string) (time.Duration, error) {
 	const longest = 100 * 365 * 24 * time.Hour
-	spelled, scale := text, time.Duration(1)
-	switch days, inDays := strings.CutSuffix(text, "d"); {
-	case text == "hour":
-		spelled = "1h"
-	case text == "day":
-		spelled = "24h"
-	case inDays:
-		spelled, scale = days+"h", 24
-	}
-	span, err := time.ParseDuration(spelled)
-	if err != nil || span <= 0 || span > longest/scale {
+	span, err := prose.ParseDuration(cmp.Or(map[string]string{"hour": "1h", "day": "1d"}[text], text))
+	if err != nil || span == 0 || span > longest {
 		return 0, fmt.Errorf("--last: %q is not a span of time: write it as 15m, 1h or 2d", text)
 	}
-	return span * scale, nil
+	return span, nil
 }
 
 func parseTime(flag, text string, now time.Time) (t time.Time, wholeDay bool, err error) {

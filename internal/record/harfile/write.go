@@ -16,18 +16,22 @@ import (
 )
 
 // Contents says what a file holds and what it does not.
-const Contents = "It holds your app's URLs. It holds no body, and no value of a cookie, a credential or anything typed: " +
-	"each is a digest, under a key that was thrown away."
+const Contents = "It holds your app's URLs. It holds no body, and no value of a cookie, a credential or anything typed."
 
 // These are HAR 1.2. Names that start with _ are Chrome's, or ours: docs/your-app.md lists those.
 type (
 	archive struct {
-		Version  string   `json:"version"`
-		Creator  creator  `json:"creator"`
-		Comment  string   `json:"comment"`
-		Problems []string `json:"_problems,omitempty"`
-		Pages    []page   `json:"pages"`
-		Entries  []entry  `json:"entries"`
+		Version  string    `json:"version"`
+		Creator  creator   `json:"creator"`
+		Comment  string    `json:"comment"`
+		Problems []string  `json:"_problems,omitempty"`
+		Failures []failure `json:"_failures"`
+		Pages    []page    `json:"pages"`
+		Entries  []entry   `json:"entries"`
+	}
+	failure struct {
+		URL     string `json:"url"`
+		Message string `json:"message"`
 	}
 	creator struct {
 		Name    string `json:"name"`
@@ -40,19 +44,22 @@ type (
 		Timings struct{} `json:"pageTimings"`
 	}
 	entry struct {
-		Page      string     `json:"pageref,omitempty"`
-		Started   string     `json:"startedDateTime"`
-		Time      float64    `json:"time"`
-		Request   harRequest `json:"request"`
-		Response  response   `json:"response"`
-		Cache     struct{}   `json:"cache"`
-		Timings   timings    `json:"timings"`
-		Type      string     `json:"_resourceType"`
-		FromCache string     `json:"_fromCache,omitempty"`
-		Visit     int        `json:"_visit"`
-		Line      int        `json:"_line"`
-		TopSite   string     `json:"_topSite"`
-		FrameSite string     `json:"_frameSite"`
+		Page          string     `json:"pageref,omitempty"`
+		Started       string     `json:"startedDateTime"`
+		Time          float64    `json:"time"`
+		Request       harRequest `json:"request"`
+		Response      response   `json:"response"`
+		Cache         struct{}   `json:"cache"`
+		Timings       timings    `json:"timings"`
+		Type          string     `json:"_resourceType"`
+		FromCache     string     `json:"_fromCache,omitempty"`
+		Visit         int        `json:"_visit"`
+		Line          int        `json:"_line"`
+		TopSite       string     `json:"_topSite"`
+		FrameSite     string     `json:"_frameSite"`
+		IsPreload     bool       `json:"_isLinkPreload,omitempty"`
+		ByWorker      bool       `json:"_byServiceWorker,omitempty"`
+		IsUpdateCheck bool       `json:"_isUpdateCheck,omitempty"`
 	}
 	message struct {
 		Version     string  `json:"httpVersion"`
@@ -97,14 +104,9 @@ type (
 // Write is for a tour that has ended.
 func (l *Log) Write(w io.Writer) error {
 	slices.SortStableFunc(l.requests, func(a, b request) int { return cmp.Compare(a.Start, b.Start) })
-	log := archive{Version: "1.2", Creator: creator{"pocketcache", command.Version()}, Pages: []page{}, Entries: []entry{}}
+	log := archive{Version: "1.2", Creator: creator{"pocketcache", command.Version()}, Failures: []failure{}, Pages: []page{}, Entries: []entry{}}
 	log.Comment = "Two visits by 'capture tour'. " + Contents
-	for _, problem := range l.problems {
-		log.Problems = append(log.Problems, l.scrub(problem))
-	}
-	if l.lost > 0 {
-		log.Problems = append(log.Problems, fmt.Sprintf("%d requests or events were lost", l.lost))
-	}
+	clear(l.secrets.numbers) // messages have used some, in another order than that of the requests
 	redirected := false
 	for i := range l.requests {
 		r := &l.requests[i]
@@ -120,6 +122,12 @@ func (l *Log) Write(w io.Writer) error {
 		}
 		log.Entries = append(log.Entries, e)
 	}
+	for _, p := range l.problems {
+		log.Problems = append(log.Problems, l.message(p))
+		if p.IsFailure {
+			log.Failures = append(log.Failures, failure{l.address(p.URL), l.message(p)})
+		}
+	}
 	encoder := json.NewEncoder(w)
 	encoder.SetIndent("", " ")
 	encoder.SetEscapeHTML(false)
@@ -134,9 +142,10 @@ func (l *Log) entryOf(r *request) entry {
 	e := entry{
 		Started: time.UnixMicro(r.Start).UTC().Format("2006-01-02T15:04:05.000000Z"), Time: millis(total),
 		Timings:  timings{Connect: millis(connect), Wait: millis(firstByte - connect), Receive: millis(total - firstByte)},
-		Request:  harRequest{Method: cmp.Or(r.text.Method, http.MethodGet), URL: l.scrub(r.text.URL), Query: []field{}, message: l.messageOf(r, r.text.Request)},
+		Request:  harRequest{Method: r.text.Method, URL: l.address(r.text.URL), Query: []field{}, message: l.messageOf(r, r.text.Request)},
 		Response: l.responseOf(r),
 		Type:     r.Type.String(), Visit: r.visit, Line: r.line, TopSite: fmt.Sprintf("%x", uint64(r.TopSite)), FrameSite: fmt.Sprintf("%x", uint64(r.FrameSite)),
+		IsPreload: r.text.IsPreload, ByWorker: r.text.ByServiceWorker, IsUpdateCheck: r.text.IsUpdateCheck,
 	}
 	if r.ServedBy == db.SourceDiskCache || r.ServedBy == db.SourceMemoryCache {
 		e.FromCache = r.ServedBy.String()
@@ -159,8 +168,8 @@ func (l *Log) responseOf(r *request) response {
 	out.Content.MimeType, _ = r.text.Response.Get("Content-Type")
 	out.Content.Size = max(r.DecodedBytes, r.BodyBytes, 0)
 	switch {
-	case r.Flags&db.Failed != 0:
-		out.Error, out.Content.Size = "net::ERR_FAILED", 0
+	case r.Flags&db.Failed != 0 && r.Status < http.StatusBadRequest: // a browser stops reading an error's body, but it was sent
+		out.Error, out.Content.Size = cmp.Or(r.text.Error, "net::ERR_ABORTED"), 0
 	case r.ServedBy == db.SourceRevalidated:
 		out.Status, out.BodySize, out.TransferSize = http.StatusNotModified, 0, max(r.HeaderBytes, 0)
 	case r.ServedBy > db.SourceRevalidated:
@@ -171,7 +180,7 @@ func (l *Log) responseOf(r *request) response {
 	}
 	out.StatusText = http.StatusText(int(out.Status))
 	if location, _ := r.text.Response.Get("Location"); out.Status/100 == 3 {
-		out.RedirectURL = l.scrub(headers.CacheURL(location))
+		out.RedirectURL = l.address(location)
 	}
 	return out
 }

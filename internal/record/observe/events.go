@@ -1,6 +1,7 @@
 package observe
 
 import (
+	"bytes"
 	"errors"
 	"strconv"
 	"strings"
@@ -11,6 +12,7 @@ import (
 
 	"pocketcache/db"
 	"pocketcache/internal/headers"
+	"pocketcache/internal/record/chromium"
 )
 
 // These are the parts of the protocol's events that a record needs. cdproto's
@@ -21,11 +23,12 @@ type requestEvent struct {
 	FrameID     cdp.FrameID       `json:"frameId"`
 	DocumentURL string            `json:"documentURL"`
 	Request     struct {
-		URL      string                   `json:"url"`
-		Fragment string                   `json:"urlFragment"`
-		Method   string                   `json:"method"`
-		Headers  headerList               `json:"headers"`
-		Priority network.ResourcePriority `json:"initialPriority"`
+		URL       string                   `json:"url"`
+		Fragment  string                   `json:"urlFragment"`
+		Method    string                   `json:"method"`
+		Headers   headerList               `json:"headers"`
+		Priority  network.ResourcePriority `json:"initialPriority"`
+		IsPreload bool                     `json:"isLinkPreload"`
 	} `json:"request"`
 	Timestamp float64              `json:"timestamp"` // seconds, monotonic
 	WallTime  float64              `json:"wallTime"`
@@ -77,8 +80,17 @@ type wireRequestEvent struct {
 type wireResponseEvent struct {
 	RequestID   network.RequestID `json:"requestId"`
 	Status      int64             `json:"statusCode"`
-	Headers     jsonv2.Value      `json:"headers"`     // only its length is used
+	Headers     jsonv2.Value      `json:"headers"`     // decoded only if need be
 	HeadersText string            `json:"headersText"` // of HTTP/1
+}
+
+func (e *wireResponseEvent) clearSiteData() headers.List {
+	const name = "Clear-Site-Data"
+	var all headerList
+	if !bytes.Contains(bytes.ToLower(e.Headers), []byte(`"clear-site-data"`)) || chromium.Decode(e.Headers, &all) != nil {
+		return nil
+	}
+	return headers.List{{Name: name, Value: all.get(name)}}
 }
 
 // progressEvent serves for all that follow a response.
@@ -89,6 +101,7 @@ type progressEvent struct {
 	WireBytes    float64           `json:"encodedDataLength"`
 	BodyBytes    float64           `json:"encodedBodyLength"` // from browsers newer than 156
 	Canceled     bool              `json:"canceled"`
+	Error        string            `json:"errorText"`
 }
 
 // A headerList decodes the protocol's headers: an object, in which newlines part the values of a repeated header.

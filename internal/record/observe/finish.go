@@ -95,6 +95,12 @@ func (o *Observer) write(r *request, h *hop) {
 		wire, _ = take(&r.statuses, last)
 	}
 	h.wireHeaders = wire.headerBytes
+	if h.isSecure && headers.ClearsCache(wire.clearSiteData) {
+		h.Directives |= db.ClearsCache
+	}
+	if h.text != nil {
+		h.text.Response = append(h.text.Response, wire.clearSiteData...)
+	}
 	o.settle(h, wire.status)
 	o.emit(h)
 }
@@ -154,6 +160,9 @@ func (o *Observer) Tick(now time.Time) {
 			o.giveUp(id, r)
 		case h != nil && (idle > silence || idle > linger && (h.arrivedWhole() || r.isOrphan(h))):
 			o.end(h, cancelled, h.lastData)
+			if h.arrivedWhole() {
+				o.readBody(r.session, id, h)
+			}
 			o.drain(id, r, true)
 		default:
 			o.drain(id, r, false)
@@ -170,7 +179,11 @@ func (r *request) isOrphan(h *hop) bool {
 func (o *Observer) giveUp(id network.RequestID, r *request) {
 	o.drain(id, r, true)
 	if h := r.current(); h != nil && !o.leavesOut(h) || h == nil && o.requests[id] != nil && len(r.sent) > 0 && !o.rules.Paused {
-		o.sink.Miss(Missed{Requests: 1})
+		missed := Missed{Requests: 1}
+		if h != nil && h.text != nil {
+			missed.URL = h.text.URL
+		}
+		o.sink.Miss(missed)
 	}
 	o.forget(id)
 }

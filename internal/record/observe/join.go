@@ -3,6 +3,7 @@ package observe
 import (
 	"cmp"
 	"math"
+	"net/http"
 	"strings"
 	"time"
 
@@ -38,7 +39,10 @@ type wireRequest struct {
 }
 
 // A wireResponse is what the server sent.
-type wireResponse struct{ status, headerBytes int64 }
+type wireResponse struct {
+	status, headerBytes int64
+	clearSiteData       headers.List // that header, which a page is not shown
+}
 
 // A hop is one record in the making.
 type hop struct {
@@ -47,6 +51,7 @@ type hop struct {
 	lineage  []*document
 	began    float64 // on the browser's monotonic clock
 	unwanted bool    // it began in a pause, or is not for the web
+	isSecure bool    // its origin may clear the cache
 	internal bool    // a redirect that the browser made up, as for HSTS
 	via      []db.ID // the hosts that redirected here
 
@@ -157,9 +162,13 @@ func (o *Observer) newHop(s *session, event *requestEvent) *hop {
 	h.Type = resourceTypes[event.Type]
 	h.Caching = event.Request.Headers.caching()
 	h.entryURL = h.URL
+	h.isSecure = headers.IsSecure(url)
 	h.unwanted = o.muted || o.inPause(h.Start) || !isWeb(url)
 	if o.textSink != nil {
-		h.text = &Text{URL: headers.CacheURL(url), Method: event.Request.Method, Request: headers.List(event.Request.Headers)}
+		h.text = &Text{
+			URL: headers.CacheURL(url), Method: cmp.Or(event.Request.Method, http.MethodGet), Request: headers.List(event.Request.Headers),
+			IsPreload: event.Request.IsPreload, ByServiceWorker: s.kind == kindServiceWorker,
+		}
 	}
 	o.begun++
 	s.noteEarly(h.URL)
@@ -286,7 +295,7 @@ func (o *Observer) sentOnWire(s *session, event *wireRequestEvent) {
 
 func (o *Observer) answeredOnWire(s *session, event *wireResponseEvent) {
 	if r := o.unfinished(s, event.RequestID); r != nil && len(r.statuses) < maxQueued {
-		r.statuses = append(r.statuses, wireResponse{event.Status, int64(cmp.Or(len(event.HeadersText), len(event.Headers)))})
+		r.statuses = append(r.statuses, wireResponse{event.Status, int64(cmp.Or(len(event.HeadersText), len(event.Headers))), event.clearSiteData()})
 		if !strings.Contains(string(event.RequestID), ".") { // a renderer's ids have a dot
 			r.rawHeaders = event.Headers
 		}
@@ -328,6 +337,8 @@ func (o *Observer) loadingFailed(s *session, event *progressEvent) {
 		how := broken
 		if event.Canceled {
 			how = cancelled
+		} else if h.text != nil {
+			h.text.Error = event.Error
 		}
 		o.end(h, how, event.Timestamp)
 		o.drain(event.RequestID, r, false)

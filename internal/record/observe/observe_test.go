@@ -30,7 +30,7 @@ type fixture struct {
 func (f *fixture) Add(r *db.Record) { f.records = append(f.records, *r) }
 
 func (f *fixture) Miss(m Missed) {
-	f.missed = Missed{f.missed.Requests + m.Requests, f.missed.Events + m.Events, f.missed.Gaps + m.Gaps}
+	f.missed = Missed{Requests: f.missed.Requests + m.Requests, Events: f.missed.Events + m.Events, Gaps: f.missed.Gaps + m.Gaps}
 }
 
 func (f *fixture) Tell(string) {}

@@ -27,7 +27,10 @@ type Sink interface {
 }
 
 // Missed counts what could not be recorded, as in [db.Run].
-type Missed struct{ Requests, Events, Gaps int64 }
+type Missed struct {
+	Requests, Events, Gaps int64
+	URL                    string // of the request, if that is known and the sink is a [TextSink]
+}
 
 // Rules say what is left out.
 type Rules struct {

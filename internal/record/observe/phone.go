@@ -6,6 +6,7 @@ import (
 
 	"github.com/chromedp/cdproto"
 	"github.com/chromedp/cdproto/emulation"
+	"github.com/chromedp/cdproto/target"
 )
 
 // The screen of a common low-end Android phone, in CSS pixels.
@@ -31,22 +32,31 @@ func (p *Phone) userAgent() string {
 }
 
 // Flags cover the requests that start before their tab can be reached. As on Android,
-// the renderer keeps no files in memory for pages that have gone.
+// the renderer keeps no files in memory for pages that have gone, and the frames
+// of other sites share their page's process, and with that its screen and touch.
 func (p *Phone) Flags() []string {
-	return []string{"--user-agent=" + p.userAgent(), "--window-size=500,960", "--disable-features=MemoryCacheStrongReference"}
+	return []string{
+		"--user-agent=" + p.userAgent(), "--window-size=500,960",
+		"--disable-features=MemoryCacheStrongReference", "--disable-site-isolation-trials",
+	}
 }
 
-func (p *Phone) disguise(client sender, s *session) {
-	if p == nil {
-		return
-	}
-	client.Send(s.id, "Network.setUserAgentOverride", emulation.SetUserAgentOverrideParams{
+// Identify has a session state the phone's identity. A tab needs that from each of its sessions, since a navigation restores what the last one said.
+func (p *Phone) Identify(client sender, id target.SessionID) {
+	client.Send(id, "Network.setUserAgentOverride", emulation.SetUserAgentOverrideParams{
 		UserAgent: p.userAgent(), Platform: "Linux armv81",
 		UserAgentMetadata: &emulation.UserAgentMetadata{
 			Brands:   []*emulation.UserAgentBrandVersion{{Brand: "Chromium", Version: p.major}},
 			Platform: "Android", PlatformVersion: "10.0.0", Model: "K", Mobile: true,
 		},
 	}, nil)
+}
+
+func (p *Phone) disguise(client sender, s *session) {
+	if p == nil {
+		return
+	}
+	p.Identify(client, s.id)
 	if s.kind == kindPage {
 		client.Send(s.id, cdproto.CommandEmulationSetDeviceMetricsOverride,
 			emulation.SetDeviceMetricsOverrideParams{Width: phoneWidth, Height: phoneHeight, DeviceScaleFactor: phoneDensity, Mobile: true}, nil)

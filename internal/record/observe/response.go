@@ -33,8 +33,7 @@ func (o *Observer) readResponse(r *request, h *hop, from *response, hasWire bool
 	if h.StaleWhileRevalidate > 0 {
 		o.refreshable.put(h.URL, true)
 	}
-	if h.Directives&db.Varies != 0 {
-		names := headers.VaryNames(list)
+	if names := headers.ReadVariance(&h.Record, list); h.Directives&(db.Varies|db.PreflightMaxAge) != 0 {
 		for _, name := range names[:min(len(names), maxDigested)] {
 			h.vary = append(h.vary, nameFingerprint(name))
 		}

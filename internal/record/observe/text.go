@@ -15,6 +15,10 @@ import (
 type Text struct {
 	URL, Method, Protocol string
 	Request, Response     headers.List
+	Error                 string // by which the request broke; "" also if its page merely gave it up
+	IsPreload             bool
+	IsUpdateCheck         bool // of a service worker's script, by the browser
+	ByServiceWorker       bool
 	// Digest stands for the body. It is "" if that did not come over the network or could not be read,
 	// and is set only once [Observer.Activity] has nothing under way.
 	Digest string

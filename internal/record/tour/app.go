@@ -5,24 +5,30 @@ import (
 	"crypto/rand"
 	"errors"
 	"fmt"
+	"net/http"
 	"os"
+	"path/filepath"
 	"slices"
-	"strings"
 	"sync"
 	"time"
 
 	"github.com/chromedp/cdproto"
+	"github.com/chromedp/cdproto/browser"
+	"github.com/chromedp/cdproto/storage"
 	"github.com/chromedp/chromedp"
 
 	"pocketcache/internal/record/anon"
 	"pocketcache/internal/record/chromium"
 	"pocketcache/internal/record/harfile"
 	"pocketcache/internal/record/observe"
+	"pocketcache/internal/urlshape"
 )
 
 // An App is a tour of the user's own app, made twice by a phone with a throw-away profile.
 type App struct {
 	Steps        []Step
+	StorageState *StorageState     // nil for none
+	MayFail      urlshape.Patterns // the URLs whose failure is expected
 	BrowserPath  string
 	BrowserFlags []string
 	Visible      bool
@@ -36,61 +42,71 @@ const visitPause = time.Second
 // An appRun is an App under way.
 type appRun struct {
 	*App
+	driver
 	log      *harfile.Log
 	observer *observe.Observer
 	client   *chromium.Client
-	tab      *chromium.Page
-	failed   bool
+	login    login
+	profile  *profile
+	phone    *observe.Phone
 }
 
-// ErrIncomplete comes with a log that lacks part of what the tour was meant to see.
-var ErrIncomplete = errors.New("the tour did not go as written, so the file shows only part of your app")
+// ErrIncomplete comes with a log of an app that did not work, or that lacks part of what the tour was meant to see.
+var ErrIncomplete = errors.New("the tour did not go as written, so the file shows only part of your app; " +
+	"if a URL is expected to fail, name it with --allow-failure")
 
 // Run returns the requests of both visits. The log is nil only with an error other than [ErrIncomplete].
 func (a *App) Run(ctx context.Context) (*harfile.Log, error) {
-	profile, err := os.MkdirTemp("", "pocketcache-tour-")
+	profile, err := newProfile()
 	if err != nil {
 		return nil, err
 	}
-	defer removeProfile(profile)
+	defer profile.remove()
 	var key anon.Key
 	_, _ = rand.Read(key[:]) // it never fails
-	r := &appRun{App: a, log: harfile.New(key[:], a.Notify)}
-	for _, step := range a.Steps {
-		r.log.Hide(step.Text)
-	}
+	r := &appRun{App: a, profile: profile, log: harfile.New(key[:], a.MayFail, a.Notify)}
 	r.observer = observe.New(key, r.log)
-	phone := observe.NewPhone(chromium.InstalledVersion(ctx, a.BrowserPath))
+	r.phone = observe.NewPhone(chromium.InstalledVersion(ctx, a.BrowserPath))
 	// A phone with little memory keeps no page for going back to, and such a page would hold its files for the second visit.
-	flags := slices.Concat(phone.Flags(), []string{"--disable-back-forward-cache", "--password-store=basic", "--use-mock-keychain"}, a.BrowserFlags, []string{"about:blank"})
-	browser, err := chromium.Launch(ctx, chromium.Options{Path: a.BrowserPath, Profile: profile, Headless: !a.Visible, LongestMessage: observe.LongestMessage, Flags: flags}, r.observer)
+	flags := []string{"--disable-back-forward-cache", "--password-store=basic", "--use-mock-keychain"}
+	netLog := filepath.Join(profile.path, "netlog.json")
+	flags = append(flags, "--log-net-log="+netLog)
+	launched, err := chromium.Launch(ctx, chromium.Options{
+		Path: a.BrowserPath, Profile: profile.path, Headless: !a.Visible, LongestMessage: observe.LongestMessage,
+		Flags: slices.Concat(r.phone.Flags(), flags, a.BrowserFlags, []string{"about:blank"}),
+	}, r.observer)
 	if err != nil {
 		return nil, err
 	}
-	r.client = browser.Client
-	err = r.observer.Start(ctx, r.client, observe.Setup{Version: browser.Version, Phone: phone, Launched: true})
+	r.client = launched.Client
+	err = r.observer.Start(ctx, r.client, observe.Setup{Version: launched.Version, Phone: r.phone, Launched: true})
 	if err == nil {
 		err = r.tour(ctx)
 	}
-	_ = browser.Quit() // a crash has ended the tour with an error already
+	_ = launched.Quit() // a crash has ended the tour with an error already
 	r.observer.Close()
-	switch {
-	case err != nil:
+	if err != nil {
 		return nil, err
-	case r.failed:
+	}
+	if r.addUnseen(netLog, key) != nil {
+		r.log.Tell("the browser's NetLog can't be read, so downloads and a service worker's checks for updates are not counted")
+	}
+	if r.log.Failures() > 0 {
 		return r.log, ErrIncomplete
 	}
 	return r.log, nil
 }
 
-// removeProfile tries for a moment, since the browser's helpers may still be writing. The profile holds the login.
-func removeProfile(path string) {
-	for deadline := time.Now().Add(patience); os.RemoveAll(path) != nil && time.Now().Before(deadline); {
-		time.Sleep(5 * glance)
+func (r *appRun) addUnseen(netLog string, key anon.Key) error {
+	file, err := os.Open(netLog)
+	if err != nil {
+		return err
 	}
+	defer file.Close()
+	return r.log.Complete(file, anon.New(key))
 }
 
-func (r *appRun) tour(ctx context.Context) (err error) {
+func (r *appRun) tour(ctx context.Context) error {
 	var ticks sync.WaitGroup
 	defer ticks.Wait()
 	ctx, stop := context.WithCancel(ctx)
@@ -100,85 +116,97 @@ func (r *appRun) tour(ctx context.Context) (err error) {
 			r.observer.Tick(time.Now())
 		}
 	})
-	if r.tab, err = r.newTab(ctx); err != nil {
+	if err := r.prepare(ctx); err != nil {
 		return err
 	}
 	measured, err := r.logIn(ctx)
-	for visit := 1; visit <= 2 && err == nil; visit++ {
-		if err = r.leave(ctx); err != nil {
-			break
-		}
-		if visit == 1 {
-			err = r.client.Do(ctx, r.tab.Session, cdproto.CommandNetworkClearBrowserCache, nil)
-		} else {
-			err = chromium.Wait(ctx, visitPause)
-		}
-		if err == nil {
-			err = r.visit(ctx, visit, measured)
-		}
+	if err != nil {
+		return err
 	}
+	if err := r.emptyCaches(ctx); err != nil {
+		return err
+	}
+	if err := r.visit(ctx, 1, measured); err != nil {
+		return err
+	}
+	if err := errors.Join(r.leave(ctx), chromium.Wait(ctx, visitPause)); err != nil {
+		return err
+	}
+	return r.visit(ctx, 2, measured)
+}
+
+// prepare opens the tour's tab, in a browser whose downloads go with its profile.
+func (r *appRun) prepare(ctx context.Context) (err error) {
+	r.driver = driver{newTab: r.openTab, traffic: r.observer, pageTimeout: r.PageTimeout}
+	r.beforeTyping = func(step Step, isPassword bool) { r.log.Typing(step.Text, isPassword || step.IsFromEnvironment) }
+	downloads := browser.SetDownloadBehaviorParams{
+		Behavior: browser.SetDownloadBehaviorBehaviorAllowAndName, DownloadPath: filepath.Join(r.profile.path, "downloads"),
+	}
+	if err := r.client.Do(ctx, "", cdproto.CommandBrowserSetDownloadBehavior, downloads); err != nil {
+		return err
+	}
+	r.tab, err = r.openTab(ctx)
 	return err
 }
 
-// logIn takes the steps above start, and returns those that are measured. They begin with an address.
-func (r *appRun) logIn(ctx context.Context) (measured []Step, err error) {
-	first := slices.IndexFunc(r.Steps, isStart) + 1
-	guide := r.guide(r.Steps[:first])
-	guide.Notify = func(message string) {
-		if !strings.Contains(message, "another address") { // as a page does that leads to the login
-			r.log.Tell(message)
-		}
+// emptyCaches makes the next visit a first one, though a login's cookies and storage stay.
+func (r *appRun) emptyCaches(ctx context.Context) error {
+	if err := r.leave(ctx); err != nil {
+		return err
 	}
-	if r.tab, err = guide.Run(ctx, r.tab, r.observer, r.newTab); err != nil {
-		return nil, err
+	workers := storage.ClearDataForOriginParams{Origin: "*", StorageTypes: "service_workers,cache_storage"}
+	if err := r.client.Do(ctx, r.tab.Session, cdproto.CommandStorageClearDataForOrigin, workers); err != nil {
+		return err
 	}
-	if guide.Failed > 0 {
-		return nil, errors.New("a step above start failed, so nothing was measured")
-	}
-	measured = r.Steps[first:]
-	if measured[0].isURL() {
-		return measured, nil
-	}
-	at, err := evaluate[place](ctx, r.tab, placeScript)
-	if err != nil || CheckURL(at.URL) != nil {
-		return nil, fmt.Errorf("line %d: no page is open: begin the tour with an address", measured[0].Line)
-	}
-	return slices.Concat([]Step{{Line: measured[0].Line, Go: at.URL, Dwell: unstated}}, measured), nil
+	return r.client.Do(ctx, r.tab.Session, cdproto.CommandNetworkClearBrowserCache, nil)
 }
 
 // leave ends the app's process, and its memory cache with that. The tab stays, and so do its cookies and storage.
 func (r *appRun) leave(ctx context.Context) error {
 	ctx, cancel := context.WithTimeout(ctx, r.PageTimeout)
 	defer cancel()
-	r.observer.Mute(true)
 	return r.tab.Do(ctx, chromedp.Navigate("chrome://version"))
 }
 
-func (r *appRun) visit(ctx context.Context, visit int, steps []Step) (err error) {
-	guide := r.guide(nil)
-	for _, step := range steps {
+func (r *appRun) visit(ctx context.Context, visit int, steps []Step) error {
+	var tally Tally
+	wasAnswered := false
+	askedFor := map[string]string{} // by the page that came in its place
+	for i, step := range steps {
 		r.log.Step(visit, step.Line)
-		guide.Steps = append(guide.Steps, step)
-		if r.tab, err = guide.Run(ctx, r.tab, r.observer, r.newTab); err != nil {
+		result, err := r.take(ctx, step)
+		if err != nil {
 			return err
 		}
+		tally.add(result)
+		wasAnswered = wasAnswered || result.at.Status != 0
+		r.checkAdmission(ctx, result, i == 0)
+		if result.remark != "" {
+			r.log.Report(harfile.Problem{Line: step.Line, Text: result.remark})
+		}
+		switch {
+		case result.isPage && result.at.Status >= http.StatusBadRequest: // the log has told of that
+		case result.fault != "":
+			r.log.Report(harfile.Problem{Line: step.Line, URL: result.address(), Text: result.fault, IsFailure: true})
+		case result.endedElsewhere():
+			asked, ended := pageOf(step.Go), pageOf(result.at.URL)
+			r.log.Report(harfile.Problem{
+				Line: step.Line, URL: result.at.URL, Text: "the page ended on another address, %s; " + loginHint,
+				IsFailure: askedFor[ended] != "" && askedFor[ended] != asked, // different pages that end in one place have met a login
+			})
+			askedFor[ended] = asked
+		case result.isPage && step.Go == click && visit == 1:
+			r.Notify(r.log.Describe(step.Line, "the click led to %s", result.at.URL))
+		}
 	}
-	r.Notify(fmt.Sprintf("Visit %d: %s.", visit, guide.Summary()))
-	if guide.Loaded == 0 {
+	r.Notify(fmt.Sprintf("Visit %d: %s.", visit, tally.Summary()))
+	if tally.Loaded == 0 && !wasAnswered {
 		return errors.New("no page of the tour loaded: check its addresses and the network")
-	}
-	r.failed = r.failed || guide.Failed > 0
-	for _, asked := range guide.Elsewhere { // different pages that end in one place have met a login
-		r.failed = r.failed || slices.Min(asked) != slices.Max(asked)
 	}
 	return nil
 }
 
-func (r *appRun) guide(steps []Step) *Guide {
-	return &Guide{Steps: steps, PageTimeout: r.PageTimeout, Notify: r.log.Tell, OwnApp: true}
-}
-
-func (r *appRun) newTab(ctx context.Context) (*chromium.Page, error) {
+func (r *appRun) openTab(ctx context.Context) (*chromium.Page, error) {
 	id, err := r.client.NewTab(ctx, false)
 	if err == nil {
 		_, _, err = r.observer.AwaitPage(ctx, id)
@@ -186,5 +214,9 @@ func (r *appRun) newTab(ctx context.Context) (*chromium.Page, error) {
 	if err != nil {
 		return nil, err
 	}
-	return r.client.Page(ctx, id)
+	tab, err := r.client.Page(ctx, id)
+	if err == nil {
+		r.phone.Identify(r.client, tab.Session)
+	}
+	return tab, err
 }

@@ -2,7 +2,6 @@ package tour
 
 import (
 	"context"
-	"encoding/json"
 	"fmt"
 	"time"
 
@@ -44,36 +43,21 @@ func evaluate[T any](ctx context.Context, tab *chromium.Page, script string) (T,
 	return chromium.Run(ctx, tab, chromedp.Evaluate[T](script, func(p *runtime.EvaluateParams) { p.UserGesture = new(true) }))
 }
 
-type place struct {
-	URL    string `json:"url"`
-	Status int    `json:"status"`
+// A location is the page that a tab shows.
+type location struct {
+	URL    string  `json:"url"`
+	Status int     `json:"status"`
+	Opened float64 `json:"opened"` // tells one load of an address from the next
 }
 
-const placeScript = `({url: location.href, status: performance.getEntriesByType("navigation")[0]?.responseStatus ?? 0})`
-
-// onElement waits for an element e, preferably one that is shown, and runs a statement on it.
-func onElement(ctx context.Context, tab *chromium.Page, selector, statement string) error {
-	quoted, _ := json.Marshal(selector) // any string can be
-	script := fmt.Sprintf(`(() => {
-		let all
-		try { all = [...document.querySelectorAll(%s)] } catch { return "invalid" }
-		const e = all.find(e => e.getClientRects().length) ?? all[0]
-		if (!e) return "absent"
-		e.scrollIntoView({block: "center", behavior: "instant"}); %s
-		return "done"
-	})()`, quoted, statement)
-	for deadline := time.Now().Add(patience); time.Now().Before(deadline); {
-		switch result, _ := evaluate[string](ctx, tab, script); result { // it fails while the page changes
-		case "done":
-			return nil
-		case "invalid":
-			return plainError("its selector is not valid CSS")
-		}
-		if err := chromium.Wait(ctx, 5*glance); err != nil {
-			return err
-		}
-	}
-	return plainError("its selector matches nothing")
+// locate returns the zero location if the tab does not answer.
+func (d *driver) locate(ctx context.Context) location {
+	// The browser's own page for an error has an address of its own, but its timing entry has the one that failed.
+	at, _ := evaluate[location](ctx, d.tab, `(entry => ({
+		url: location.protocol == "chrome-error:" ? entry.name : location.href,
+		status: entry?.responseStatus ?? 0, opened: performance.timeOrigin,
+	}))(performance.getEntriesByType("navigation")[0])`)
+	return at
 }
 
 // scrollScript moves the page down by a screen, or else its tallest part that scrolls, and reports whether anything moved.
@@ -87,22 +71,22 @@ const scrollScript = `(() => {
 })()`
 
 // scroll goes a screen at a time, so that what loads on coming into view does.
-func (g *Guide) scroll(ctx context.Context, tab *chromium.Page, traffic Traffic, step Step) error {
+func (d *driver) scroll(ctx context.Context, step Step) (remark string, err error) {
 	for screens, atEnd := 0, false; screens < step.Screens; {
-		moved, err := evaluate[bool](ctx, tab, scrollScript)
+		moved, err := evaluate[bool](ctx, d.tab, scrollScript)
 		switch {
 		case err != nil || atEnd && !moved:
-			return err
+			return "", err
 		case moved:
 			screens++
-			awaitCalm(ctx, traffic, briefCalm)
+			awaitCalm(ctx, d.traffic, briefCalm)
 		default: // a feed may yet grow
-			awaitCalm(ctx, traffic, calm)
+			awaitCalm(ctx, d.traffic, calm)
 		}
 		atEnd = !moved
 	}
 	if step.Screens == defaultScreens {
-		g.Notify(fmt.Sprintf("tour line %d: stopped after %d screens; write 'scroll N' for another limit", step.Line, step.Screens))
+		remark = fmt.Sprintf("stopped after %d screens; write 'scroll N' for another limit", step.Screens)
 	}
-	return nil
+	return remark, nil
 }

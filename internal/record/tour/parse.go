@@ -44,8 +44,9 @@ type Step struct {
 	Go    string // a URL, or one of the words
 	Dwell time.Duration
 
-	Selector, Text string // of click and type
-	Screens        int    // the most that scroll goes down
+	Selector, Text    string // of click and type
+	IsFromEnvironment bool   // some of the text
+	Screens           int    // the most that scroll goes down
 }
 
 // Load reads a tour's file.
@@ -200,6 +201,7 @@ func parseType(step Step, rest string) (_ Step, err error) {
 		if written == "$$" {
 			return "$"
 		}
+		step.IsFromEnvironment = true
 		value, isSet := os.LookupEnv(strings.Trim(written, "${}"))
 		if !isSet {
 			err = errors.New("its text names a variable that is not set in the environment; write $$ for a dollar sign")

@@ -2,189 +2,149 @@ package check
 
 import (
 	"cmp"
-	"context"
+	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
-	"pocketcache/db"
-	"pocketcache/internal/replay/httpcache"
-	"pocketcache/internal/replay/urlshape"
+	"pocketcache/internal/headers"
+	"pocketcache/internal/replay/serverconf"
+	"pocketcache/internal/urlshape"
 )
 
 // A Fix is one change to an app, for all the files that need it.
 type Fix struct {
-	Kind        string // of the first fault, if its files have several
-	Cause, Mend string
-	IsGuess     bool
-	Saves       Visits
-	URLs        []string // as the repeat visit asks for them
-	Patterns    []Pattern
+	Kind                string // of the first fault, if its files have several
+	Cause, Change, Risk string
+	Code                string // to be typed into the app, or ""
+	Saves               Visits
+	URLs                []string // as the repeat visit asks for them
+	GuessedURLs         []string // those of them whose content was compared without digests
+	Patterns            []Pattern
 
-	kinds []*kind
-	files []*file
+	// SetHeaders is the whole change, or nil if more than these URLs' own response headers must change.
+	SetHeaders serverconf.Headers
+	// ServerLines make a change of headers in the Server. Both are "" if there are none, or the server is not known.
+	Server      serverconf.Server
+	ServerLines string
+
+	files   []*file
+	headers serverconf.Headers // nil unless the change is only of headers, though perhaps of other URLs
+	targets []*file            // whose headers those are
 }
+
+// HasGuess reports whether any of its files is only guessed to be unchanged.
+func (f *Fix) HasGuess() bool { return len(f.GuessedURLs) > 0 }
 
 // A Pattern stands for some of a fix's URLs.
 type Pattern struct {
-	Text  string
-	Files int
+	Text    string
+	Files   int
+	IsGuess bool
 }
 
-// A fault is a file with what is wrong with it.
-type fault struct {
-	*file
-	kinds   []*kind
-	isGuess bool
-}
-
-// findFixes returns the most valuable first.
-func (a *app) findFixes(ctx context.Context, asIs *replay) (fixes []*Fix, err error) {
-	faults, err := a.findFaults(ctx, asIs)
-	if err != nil {
-		return nil, err
-	}
+// gatherFixes joins the files that need the same change, and leaves out those that it would not help. It returns the most valuable first.
+func (a *app) gatherFixes(faults [][]*fault, asIs, fixed *replay) (fixes []*Fix) {
 	byWords := map[string]*Fix{}
-	for _, f := range faults {
-		latest := &a.requests[f.rows[len(f.rows)-1]]
-		var causes, mends []string
-		for _, kind := range f.kinds {
-			cause, mend := kind.words(a, f.file, latest)
-			causes, mends = append(causes, cause), append(mends, mend)
+	for i, f := range a.files {
+		saves := asIs.traffic[i].minus(fixed.traffic[i])
+		if len(faults[i]) == 0 || saves.First.isNone() && saves.Repeat.isNone() && saves.Later.isNone() {
+			continue
 		}
-		cause, mend := strings.Join(causes, " "), strings.Join(mends, " ")
-		fix := byWords[cause+mend]
-		if fix == nil {
-			fix = &Fix{Kind: f.kinds[0].name, Cause: cause, Mend: mend, kinds: f.kinds}
-			byWords[cause+mend] = fix
-			fixes = append(fixes, fix)
+		url := a.requests[f.rows[len(f.rows)-1]].url
+		fix := newFix(faults[i])
+		words := fix.Cause + fix.Change + fix.Risk
+		if fix.headers != nil {
+			words += headers.Origin(url) // each has a configuration of its own
 		}
-		fix.files = append(fix.files, f.file)
-		fix.URLs = append(fix.URLs, latest.url)
-		fix.IsGuess = fix.IsGuess || f.isGuess
+		if byWords[words] == nil {
+			byWords[words], fixes = fix, append(fixes, fix)
+		}
+		fix = byWords[words]
+		fix.Saves.add(saves)
+		fix.files, fix.URLs = append(fix.files, f), append(fix.URLs, url)
+		fix.targets = append(fix.targets, cmp.Or(faults[i][0].onOther, f))
+		if f.content != same {
+			fix.GuessedURLs = append(fix.GuessedURLs, url)
+		}
 	}
-	for _, fix := range fixes {
-		mended, err := a.replay(ctx, []*Fix{fix})
-		if err != nil {
-			return nil, err
-		}
-		fix.Saves = Visits{asIs.First.less(mended.First), asIs.Repeat.less(mended.Repeat), asIs.Later.less(mended.Later)}
-		fix.Patterns = patternsOf(fix)
-	}
-	fixes = slices.DeleteFunc(fixes, func(f *Fix) bool { return max(f.Saves.Later.Bytes, f.Saves.Later.RoundTrips, f.Saves.First.Bytes) <= 0 })
 	slices.SortStableFunc(fixes, func(f, g *Fix) int {
-		return cmp.Or(cmp.Compare(g.Saves.Later.Bytes, f.Saves.Later.Bytes), cmp.Compare(g.Saves.Later.RoundTrips, f.Saves.Later.RoundTrips),
-			cmp.Compare(g.Saves.First.Bytes, f.Saves.First.Bytes))
+		return cmp.Or(cmp.Compare(g.worth(), f.worth()), compareTraffic(g.Saves.Later, f.Saves.Later), compareTraffic(g.Saves.First, f.Saves.First))
 	})
-	return fixes, nil
+	for i, fix := range fixes {
+		fix.Patterns = a.patternsOf(fix.files)
+		a.addServerLines(fix, fmt.Sprint("cache_fix_", i+1))
+	}
+	return fixes
 }
 
-// findFaults mends what it has found and looks again, since one fault can hide another that would still cost the file's bytes.
-func (a *app) findFaults(ctx context.Context, seen *replay) (faults []*fault, err error) {
-	const mostFaultsOfAFile = 3
-	byFile := map[*file]*fault{}
-	for range mostFaultsOfAFile {
-		found := false
-		for _, f := range a.files {
-			kind, isGuess := seen.diagnose(f, byFile[f] != nil)
-			if kind == nil || byFile[f] != nil && slices.Contains(byFile[f].kinds, kind) {
-				continue
-			}
-			if byFile[f] == nil {
-				byFile[f] = &fault{file: f}
-				faults = append(faults, byFile[f])
-			}
-			byFile[f].kinds = append(byFile[f].kinds, kind)
-			byFile[f].isGuess = byFile[f].isGuess || isGuess
-			found = true
-		}
-		if !found {
-			break
-		}
-		var mends []*Fix
-		for _, f := range faults {
-			mends = append(mends, &Fix{kinds: f.kinds, files: []*file{f.file}})
-		}
-		if seen, err = a.replay(ctx, mends); err != nil {
-			return nil, err
-		}
-	}
-	return faults, nil
+// worth is the bytes that a fix saves a returning user, who counts for more than a new one.
+func (f *Fix) worth() int64 {
+	const visitsOfAUser = 10
+	return max(f.Saves.Later.Bytes, f.Saves.Repeat.Bytes) + f.Saves.First.Bytes/visitsOfAUser
 }
 
-// diagnose returns why a file whose content stays the same goes to the network again, or nil. Of a mended one, only downloads count.
-func (r *replay) diagnose(f *file, isMended bool) (found *kind, isGuess bool) {
-	for _, row := range f.rows[1:] {
-		same, guessed := r.sameContent(row, f.rows[0])
-		if !same || !r.requests[row].mayBeMended() {
-			return nil, false
+func newFix(faults []*fault) *Fix {
+	fix := &Fix{Kind: faults[0].kind, headers: serverconf.Headers{}}
+	var causes, changes, risks []string
+	for _, t := range faults {
+		causes, changes = append(causes, t.cause), append(changes, t.change)
+		if t.risk != "None." {
+			risks = append(risks, t.risk)
 		}
-		isGuess = isGuess || guessed
-	}
-	if f.isMoved && !isMended {
-		return changingURL, isGuess
-	}
-	for _, row := range f.rows[1:] {
-		switch d, asked := r.later[row], &r.requests[row]; {
-		case d.Outcome == httpcache.Miss && kindOfMiss(d.Reason, asked) != nil:
-			return kindOfMiss(d.Reason, asked), isGuess
-		case d.Outcome == httpcache.Revalidate && !isMended && asked.isStatic() && asked.RequestMaxAge != 0:
-			found = shortLifetime
-			if r.variesInVain(f) {
-				found = splitByVary
-			}
+		fix.Code += t.code
+		if t.headers == nil || t.onOther != faults[0].onOther {
+			fix.headers = nil
+		}
+		if fix.headers != nil {
+			maps.Copy(fix.headers, t.headers)
 		}
 	}
-	return found, isGuess
-}
-
-func (a *app) variesInVain(f *file) bool {
-	first := &a.requests[f.rows[0]]
-	return slices.ContainsFunc(f.rows, func(row int) bool {
-		r := &a.requests[row]
-		return r.Directives&db.VaryStar != 0 || r.Variant != 0 && first.Variant != 0 && r.Variant != first.Variant
-	})
-}
-
-func kindOfMiss(reason httpcache.Reason, r *request) *kind {
-	switch reason {
-	case httpcache.NotStorable:
-		if r.Directives&db.NoStore != 0 {
-			return noStore
-		}
-	case httpcache.Expired:
-		return noValidator
-	case httpcache.Changed:
-		return changingValidator
-	case httpcache.Vary:
-		return splitByVary
-	case httpcache.Partition:
-		return partitioned
-	case httpcache.TooLarge:
-		return tooLarge
-	case httpcache.Evicted:
-		return evicted
+	fix.Cause, fix.Change = strings.Join(causes, " "), strings.Join(slices.Compact(changes), " ")
+	fix.Risk = cmp.Or(strings.Join(slices.Compact(risks), " "), "None.")
+	if faults[0].onOther == nil {
+		fix.SetHeaders = fix.headers
 	}
-	return nil
+	return fix
 }
 
-// patternsOf writes three or more like files as one pattern.
-func patternsOf(fix *Fix) (patterns []Pattern) {
+func (a *app) addServerLines(fix *Fix, name string) {
+	server := cmp.Or(a.Server, serverconf.Guess(a.requests[fix.targets[0].lead].answered("Server")))
+	if fix.headers == nil || server == "" {
+		return
+	}
+	var paths []serverconf.Path
+	for _, f := range fix.targets {
+		path := serverconf.Path{Before: urlshape.Path(a.requests[f.lead].url)}
+		if f.isHashed() {
+			path = serverconf.Path{Before: strings.TrimSuffix(path.Before, f.name.Hash+f.name.After), Hash: f.name.Hash, After: f.name.After}
+		}
+		paths = append(paths, path)
+	}
+	fix.Server, fix.ServerLines = server, server.Lines(name, paths, fix.headers)
+}
+
+// patternOf writes a file's URL with a * for what changes. With alike, it also stands for the files of its kind.
+func (a *app) patternOf(f *file, alike bool) string {
+	return urlshape.Pattern(a.requests[f.rows[len(f.rows)-1]].url, f.change, alike)
+}
+
+// patternsOf writes three or more like files as one pattern. A file that is a guess shares one only with other guesses.
+func (a *app) patternsOf(files []*file) (patterns []Pattern) {
 	const fewestAlike = 3
-	alike := map[string]int{}
-	for i, url := range fix.URLs {
-		alike[urlshape.Pattern(url, fix.files[i].change, true)]++
+	alike, places := map[Pattern]int{}, map[Pattern]int{}
+	for _, f := range files {
+		alike[Pattern{Text: a.patternOf(f, true), IsGuess: f.content != same}]++
 	}
-	for i, url := range fix.URLs {
-		text := urlshape.Pattern(url, fix.files[i].change, true)
-		if alike[text] < fewestAlike {
-			text = urlshape.Pattern(url, fix.files[i].change, false)
+	for _, f := range files {
+		p := Pattern{Text: a.patternOf(f, true), IsGuess: f.content != same}
+		if alike[p] < fewestAlike {
+			p.Text = a.patternOf(f, false)
 		}
-		at := slices.IndexFunc(patterns, func(p Pattern) bool { return p.Text == text })
-		if at < 0 {
-			at = len(patterns)
-			patterns = append(patterns, Pattern{Text: text})
+		if _, isListed := places[p]; !isListed {
+			places[p], patterns = len(patterns), append(patterns, p)
 		}
-		patterns[at].Files++
+		patterns[places[p]].Files++
 	}
 	slices.SortStableFunc(patterns, func(a, b Pattern) int { return b.Files - a.Files })
 	return patterns

@@ -61,11 +61,11 @@ func newBudget(c *cli.Context) *job {
 	r.DefaultPolicies, r.Question = experiment.BudgetPolicies, &budget.Question{Size: r.Device.Budget, EverySize: c.Bool("every-size")}
 	r.Question.AboutTarget = c.IsSet("target") || c.IsSet("metric")
 	r.Question.Brief = !r.Question.AboutTarget && !c.Bool("details") && !r.ForHTML && strings.EqualFold(c.String("output"), "table")
-	read(f, "worth", c.String("worth"), &r.Question.Worth, parseWorth)
-	read(f, "target", c.String("target"), &r.Question.Target, budget.ParseTarget)
-	read(f, "metric", c.String("metric"), &r.Question.Metric, budget.ParseMetric)
-	read(f, "size", c.String("size"), &r.Question.Size, parseBudget)
-	read(f, "steps", c.String("steps"), &r.GridSteps, parseSteps)
+	read(f, "worth", &r.Question.Worth, parseWorth)
+	read(f, "target", &r.Question.Target, budget.ParseTarget)
+	read(f, "metric", &r.Question.Metric, budget.ParseMetric)
+	read(f, "size", &r.Question.Size, parseBudget)
+	read(f, "steps", &r.GridSteps, parseSteps)
 	e.options.KeepNames = c.Bool("names")
 	return e
 }

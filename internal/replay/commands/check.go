@@ -6,108 +6,129 @@ import (
 	"os"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/urfave/cli/v2"
 
 	"pocketcache/internal/bytesize"
 	"pocketcache/internal/command"
+	"pocketcache/internal/prose"
+	"pocketcache/internal/replay/cachespec"
 	"pocketcache/internal/replay/check"
-	"pocketcache/internal/replay/experiment"
 	"pocketcache/internal/replay/httpcache"
-	"pocketcache/internal/replay/report"
+	"pocketcache/internal/replay/serverconf"
 	"pocketcache/internal/replay/simulation"
-	"pocketcache/internal/replay/trace"
+	"pocketcache/internal/urlshape"
 )
 
-var checkFormats = formats{"table": report.CheckText, "json": report.CheckJSON, "markdown": report.CheckMarkdown}
+const gateCategory = "Limits:"
 
 func checkCommand() *cli.Command {
+	limit := func(name, usage string) cli.Flag {
+		return &cli.StringFlag{Name: name, Usage: usage, Category: gateCategory}
+	}
 	return &cli.Command{
 		Name:      "check",
 		Usage:     "find what defeats your app's cache, and what each fix would save",
 		ArgsUsage: "HAR...",
 		Description: `Takes a HAR file from 'capture tour', or one or several from a browser's network
-panel, Playwright or a proxy. It exits with 3 if a baseline shows a regression.
+panel, Playwright or a proxy. With a baseline or a limit, it exits with 3 for a
+regression, and with 1 if the app did not work.
+
+A PATTERN is part of a URL, in which * stands for anything. Its flags may be repeated.
 
 Examples:
   replay check app.har
-  replay check app.har --browser webview --html check.html
-  replay check app.har --baseline main.har --output markdown`,
+  replay check app.har --server nginx --html check.html
+  replay check app.har --baseline main.har --round-trip-tolerance 2 --output markdown
+  replay check app.har --max-bytes 50KiB --ignore '/api/feed*'`,
 		Flags: []cli.Flag{
-			checkFormats.flag(),
+			formatFlag(formatJSON),
 			&cli.StringFlag{Name: "html", Usage: "also write a report to `FILE`, with each URL's two visits"},
-			&cli.StringFlag{Name: "baseline", Usage: "fail if the repeat visit downloads more than in this `HAR`"},
-			&cli.StringFlag{Name: "tolerance", Value: "5%", Usage: "by more than this `AMOUNT`: a percentage or a size"},
-			&cli.StringFlag{Name: "browser", Aliases: []string{"client"}, Usage: "follow the caching rules of `PROFILE`: " + strings.Join(httpcache.Names(), ", "),
-				DefaultText: "chrome, or okhttp for an app with no pages"},
+			&cli.StringFlag{Name: "server", Usage: "give lines to paste for `SERVER`: nginx, apache, caddy, _headers", DefaultText: "by the Server header"},
+			&cli.StringSliceFlag{Name: "own", Usage: "take URLs that match `PATTERN` for yours, as on your CDN"},
+			&cli.StringSliceFlag{Name: "ignore", Usage: "leave URLs that match `PATTERN` out of the fixes and the limits"},
+			&cli.StringFlag{Name: "browser", Aliases: []string{"client"}, DefaultText: "chrome, or okhttp for an app with no pages",
+				Usage: "follow the caching rules of `PROFILE`: " + strings.Join(httpcache.Names(), ", ")},
 			entriesFlag(), expireFlag(),
 			&cli.StringFlag{Name: "size", Aliases: []string{"s"}, Usage: "the cache's `SIZE`", DefaultText: "as the browser ships"},
-			&cli.StringFlag{Name: "pause", Value: simulation.FormatDuration(check.DefaultPause), Usage: "also replay the repeat visit after this `TIME`, such as 1d"},
+			&cli.StringFlag{Name: "pause", Value: prose.Duration(check.DefaultPause), Usage: "also replay the repeat visit after this `TIME`, such as 1d"},
+
+			limit("baseline", "fail if the repeat visit downloads more than in this `HAR`"),
+			&cli.StringFlag{Name: "tolerance", Value: "5%", Category: gateCategory, Usage: "by more than this `AMOUNT`: a percentage or a size"},
+			limit("round-trip-tolerance", "also fail if its round trips grow by more than this `AMOUNT`: a percentage or a number"),
+			limit("first-visit-tolerance", "also fail if the first visit grows by more than this `AMOUNT`: a percentage or a size"),
+			limit("max-bytes", "fail if the repeat visit downloads more than `SIZE`"),
+			limit("max-round-trips", "fail if the repeat visit takes more than `N` round trips"),
+			limit("max-first-visit", "fail if the first visit downloads more than `SIZE`"),
+			&cli.StringSliceFlag{Name: "allow-failure", Category: gateCategory, Usage: "don't fail for a page, script or style sheet that matches `PATTERN`"},
 		},
 		Action: checkApp,
 	}
 }
 
 func checkApp(c *cli.Context) error {
-	var tolerance check.Tolerance
-	var pause time.Duration
-	e := newJob(c, checkFormats)
-	f, r := &e.flagReader, e.request
-	r.BrowserOptions.CertificateBytes = httpcache.DefaultCertificateBytes
-	read(f, "tolerance", c.String("tolerance"), &tolerance, parseTolerance)
-	read(f, "pause", c.String("pause"), &pause, simulation.ParseDuration)
-	read(f, "size", c.String("size"), &r.Sizes, parseOneSize)
+	in, err := readCheck(c)
+	if err != nil {
+		return err
+	}
+	out, err := openOutputs(c, formatJSON)
+	if err != nil {
+		return err
+	}
+	defer out.discard()
+	result, err := check.Run(c.Context, in)
+	if err != nil {
+		return err
+	}
+	if err := out.write(result); err != nil {
+		return err
+	}
 	switch {
-	case e.err != nil:
-		return e.err
-	case !c.Args().Present():
-		return command.Usage(errors.New("name a HAR file, as in 'replay check app.har'; 'capture tour' makes one"))
-	case c.IsSet("tolerance") && !c.IsSet("baseline"):
-		return command.Usage(errors.New("--tolerance goes with --baseline"))
+	case len(result.Gates) > 0 && len(result.Failures) > 0:
+		return errors.New("the app did not work in this tour, so it can't pass")
+	case result.IsRegression():
+		return command.ErrRegression
 	}
-	html, err := createOutput(c, "html")
-	if err != nil {
-		return err
-	}
-	defer html.discard()
-	study, err := e.check(c.Args().Slice(), pause)
-	if err != nil {
-		return err
-	}
-	if c.IsSet("baseline") {
-		baseline, err := e.check([]string{c.String("baseline")}, pause)
-		if err != nil {
-			return fmt.Errorf("--baseline: %w", err)
-		}
-		study.Baseline = check.Compare(baseline.Check, study.Check, tolerance)
-		study.Warnings = append(study.Warnings, baseline.Warnings...)
-	}
-	if err := e.write(os.Stdout, study); err != nil {
-		return err
-	}
-	fmt.Fprint(os.Stderr, report.Notes(study))
-	if html != nil {
-		if err := report.CheckHTML(html, study); err != nil {
-			return err
-		}
-	}
-	if err := html.keep(); err != nil || study.Baseline == nil || !study.Baseline.Failed() {
-		return err
-	}
-	return command.ErrRegression
+	return nil
 }
 
-func (e *job) check(paths []string, pause time.Duration) (*report.Study, error) {
-	t, files, err := experiment.LoadWithNames(e.c.Context, paths, e.options)
-	if err != nil {
-		return nil, err
+func readCheck(c *cli.Context) (check.Input, error) {
+	f := &flagReader{c: c}
+	in := check.Input{Paths: c.Args().Slice(), Baseline: c.String("baseline"), Options: check.Options{Caches: cachespec.Default()}}
+	in.Reading, f.err = readOptions(c)
+	read(f, "browser", &in.Caches.Browser, httpcache.Find)
+	read(f, "size", &in.Caches.Sizes, parseOneSize)
+	read(f, "max-entries", &in.Caches.MaxEntries, parseEntries)
+	read(f, "expire-after", &in.Caches.ExpireAfter, parseExpiry)
+	read(f, "pause", &in.Pause, prose.ParseDuration)
+	read(f, "server", &in.Server, serverconf.Parse)
+	for name, patterns := range map[string]*urlshape.Patterns{"own": &in.Own, "ignore": &in.Ignored, "allow-failure": &in.MayFail} {
+		parsed, err := urlshape.ParsePatterns(c.StringSlice(name))
+		*patterns = parsed
+		f.fail(name, err)
 	}
-	result, err := e.request.Check(e.c.Context, t, pause)
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", trace.Printable(strings.Join(paths, ", ")), err)
+
+	read(f, "tolerance", &in.Bytes, toleranceParser(bytesize.Parse, "a size such as 50KiB"))
+	read(f, "first-visit-tolerance", &in.FirstVisit, toleranceParser(bytesize.Parse, "a size such as 50KiB"))
+	read(f, "round-trip-tolerance", &in.RoundTrips, toleranceParser(parseCount, "a number such as 2"))
+	read(f, "max-bytes", &in.MaxBytes, optional(bytesize.Parse))
+	read(f, "max-first-visit", &in.MaxFirstVisit, optional(bytesize.Parse))
+	read(f, "max-round-trips", &in.MaxRoundTrips, optional(parseCount))
+	if f.err == nil && !c.Args().Present() {
+		return in, command.Usage(errors.New("name a HAR file, as in 'replay check app.har'; 'capture tour' makes one"))
 	}
-	return &report.Study{Result: result.Replay, Check: result, Inputs: files, Version: command.Version(), Command: os.Args}, nil
+	if c.IsSet("baseline") && in.Baseline == "" {
+		f.fail("baseline", errors.New("name a HAR file"))
+	}
+	for _, name := range []string{"tolerance", "round-trip-tolerance", "first-visit-tolerance"} {
+		if f.err == nil && c.IsSet(name) && !c.IsSet("baseline") {
+			return in, command.Usage(fmt.Errorf("--%s goes with --baseline", name))
+		}
+		if bytes, err := strconv.ParseFloat(c.String(name), 64); err == nil && bytes > 0 && name != "round-trip-tolerance" {
+			fmt.Fprintf(os.Stderr, "warning: --%s %g means %[2]g bytes; for a percentage, write %[2]g%%\n", name, bytes)
+		}
+	}
+	return in, f.err
 }
 
 func parseOneSize(text string) ([]simulation.Size, error) {
@@ -118,14 +139,25 @@ func parseOneSize(text string) ([]simulation.Size, error) {
 	return sizes, err
 }
 
-func parseTolerance(text string) (t check.Tolerance, err error) {
-	if number, isPercent := strings.CutSuffix(text, "%"); isPercent {
-		t.Percent, err = strconv.ParseFloat(strings.TrimSpace(number), 64)
-	} else {
-		t.Bytes, err = bytesize.Parse(text)
+func parseCount(text string) (int64, error) {
+	n, err := strconv.ParseUint(text, 10, 32)
+	if err != nil {
+		return 0, errors.New("give a whole number")
 	}
-	if err != nil || !(t.Percent >= 0 && t.Percent <= 1e6) {
-		return t, errors.New("give a percentage such as 5%, or a size such as 50KiB")
+	return int64(n), nil
+}
+
+func toleranceParser(parseAmount func(string) (int64, error), example string) func(string) (*check.Tolerance, error) {
+	return func(text string) (_ *check.Tolerance, err error) {
+		var t check.Tolerance
+		if number, isPercent := strings.CutSuffix(text, "%"); isPercent {
+			t.Percent, err = strconv.ParseFloat(strings.TrimSpace(number), 64)
+		} else {
+			t.Amount, err = parseAmount(text)
+		}
+		if err != nil || !(t.Percent >= 0 && t.Percent <= 1e6) {
+			return nil, errors.New("give a percentage such as 5%, or " + example)
+		}
+		return &t, nil
 	}
-	return t, nil
 }

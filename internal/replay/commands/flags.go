@@ -1,7 +1,6 @@
 package commands
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"strconv"
@@ -12,6 +11,7 @@ import (
 
 	"pocketcache/internal/bytesize"
 	"pocketcache/internal/command"
+	"pocketcache/internal/prose"
 	"pocketcache/internal/replay/device"
 	"pocketcache/internal/replay/experiment"
 	"pocketcache/internal/replay/httpcache"
@@ -79,7 +79,7 @@ func parseExpiry(text string) (*time.Duration, error) {
 	if strings.EqualFold(text, "never") {
 		return new(time.Duration), nil
 	}
-	after, err := simulation.ParseDuration(text)
+	after, err := prose.ParseDuration(text)
 	return &after, err
 }
 
@@ -89,41 +89,60 @@ type flagReader struct {
 	err error
 }
 
-// read parses a flag into a field, unless its text is empty and the user did not give it.
-func read[T any](f *flagReader, name, text string, field *T, parse func(string) (T, error)) {
+// read parses a flag into a field, unless its text is empty and the user did not give it. One that is repeated is a list with commas.
+func read[T any](f *flagReader, name string, field *T, parse func(string) (T, error)) {
+	text := f.c.String(name)
+	if list, isList := f.c.Value(name).(cli.StringSlice); isList {
+		text = strings.Join(list.Value(), ",")
+	}
 	if f.err != nil || text == "" && !f.c.IsSet(name) {
 		return
 	}
 	var err error
-	if *field, err = parse(text); err != nil {
+	*field, err = parse(text)
+	f.fail(name, err)
+}
+
+// fail keeps the first error that is not nil.
+func (f *flagReader) fail(name string, err error) {
+	if f.err == nil && err != nil {
 		f.err = command.Usage(fmt.Errorf("--%s: %w", name, err))
 	}
 }
 
-func (f *flagReader) list(name string) string { return strings.Join(f.c.StringSlice(name), ",") }
+// optional turns a parser into one for a field that is nil unless it is given.
+func optional[T any](parse func(string) (T, error)) func(string) (*T, error) {
+	return func(text string) (*T, error) {
+		value, err := parse(text)
+		return &value, err
+	}
+}
 
 // readComparison reads comparisonFlags, or the part of them that the command has.
 func readComparison(f *flagReader) *experiment.Request {
 	c, r := f.c, &experiment.Request{ForHTML: f.c.String("html") != ""}
-	read(f, "device", c.String("device"), &r.Device, device.Find)
+	read(f, "device", &r.Device, device.Find)
 	r.Shared, r.KilledAfter, r.PolicyOptions.Seed = c.Bool("shared"), r.Device.KilledAfter, c.Uint64("seed")
 	r.PolicyOptions.CountMetadata = r.Device.CountMetadata
 	if c.IsSet("count-metadata") {
 		r.PolicyOptions.CountMetadata = c.Bool("count-metadata")
 	}
-	read(f, "policy", f.list("policy"), &r.Policies, experiment.ParsePolicies)
-	read(f, "browser", c.String("browser"), &r.Browser, httpcache.Find)
-	read(f, "tz", c.String("tz"), &r.Zone, parseZone)
-	read(f, "warmup", c.String("warmup"), &r.Warmup, simulation.ParseWarmup)
-	read(f, "killed-after", c.String("killed-after"), &r.KilledAfter, simulation.ParseDuration)
-	read(f, "max-entries", c.String("max-entries"), &r.MaxEntries, parseEntries)
-	read(f, "expire-after", c.String("expire-after"), &r.ExpireAfter, parseExpiry)
-	read(f, "network", cmp.Or(c.String("network"), r.Device.Network), &r.Network, simulation.FindNetwork)
-	read(f, "certificate-size", c.String("certificate-size"), &r.BrowserOptions.CertificateBytes, bytesize.Parse)
-	read(f, "worker-hits", c.String("worker-hits"), &r.BrowserOptions.ReplayWorkerHits, parseReplay)
+	read(f, "policy", &r.Policies, experiment.ParsePolicies)
+	read(f, "browser", &r.Browser, httpcache.Find)
+	read(f, "tz", &r.Zone, parseZone)
+	read(f, "warmup", &r.Warmup, simulation.ParseWarmup)
+	read(f, "killed-after", &r.KilledAfter, prose.ParseDuration)
+	read(f, "max-entries", &r.MaxEntries, parseEntries)
+	read(f, "expire-after", &r.ExpireAfter, parseExpiry)
+	if r.Device.Network != "" {
+		r.Network, _ = simulation.FindNetwork(r.Device.Network)
+	}
+	read(f, "network", &r.Network, simulation.FindNetwork)
+	read(f, "certificate-size", &r.BrowserOptions.CertificateBytes, bytesize.Parse)
+	read(f, "worker-hits", &r.BrowserOptions.ReplayWorkerHits, parseReplay)
 	if c.IsSet("memory-hits") {
 		r.MemoryHits = new(bool)
-		read(f, "memory-hits", c.String("memory-hits"), r.MemoryHits, parseReplay)
+		read(f, "memory-hits", r.MemoryHits, parseReplay)
 	}
 	return r
 }

@@ -53,7 +53,7 @@ func newJob(c *cli.Context, outputs formats) *job {
 	e.options, e.err = readOptions(c)
 	e.request = readComparison(&e.flagReader)
 	e.request.Threads = runtime.GOMAXPROCS(0)
-	read(&e.flagReader, "output", c.String("output"), &e.write, outputs.find)
+	read(&e.flagReader, "output", &e.write, outputs.find)
 	return e
 }
 

@@ -11,6 +11,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"pocketcache/internal/command"
+	"pocketcache/internal/prose"
 	"pocketcache/internal/replay/budget"
 	"pocketcache/internal/replay/experiment"
 	"pocketcache/internal/replay/httpcache"
@@ -87,8 +88,8 @@ func runModel(c *cli.Context) error {
 	}
 	m.OneApp = e.request.Browser == httpcache.WebView || e.request.Browser == nil && e.request.Device.Browser == httpcache.WebView.Name
 	m.Sessions, m.PagesPerSession = c.Float64("sessions"), c.Int("pages-per-session")
-	read(&e.flagReader, "release-every", c.String("release-every"), &m.ReleaseEvery, parseRelease)
-	read(&e.flagReader, "new-per-day", c.String("new-per-day"), &m.NewPerDay, parseNewPerDay)
+	read(&e.flagReader, "release-every", &m.ReleaseEvery, parseRelease)
+	read(&e.flagReader, "new-per-day", &m.NewPerDay, parseNewPerDay)
 	const mostSessions, mostPages = 40, 1000
 	switch {
 	case e.err != nil:
@@ -127,7 +128,7 @@ func parseNewPerDay(text string) (*float64, error) {
 }
 
 func parseRelease(text string) (time.Duration, error) {
-	every, err := simulation.ParseDuration(text)
+	every, err := prose.ParseDuration(text)
 	if err == nil && every < time.Minute {
 		err = errors.New("give a minute or more")
 	}

@@ -53,7 +53,7 @@ func newRun(c *cli.Context) *job {
 	e := newJob(c, runFormats)
 	r := e.request
 	r.DefaultPolicies, r.PerUser = experiment.PaperPolicies, c.Bool("per-user")
-	read(&e.flagReader, "size", e.list("size"), &r.Sizes, simulation.ParseSizes)
+	read(&e.flagReader, "size", &r.Sizes, simulation.ParseSizes)
 	if newWriter := peopleWriters[strings.ToLower(c.String("output"))]; r.PerUser && newWriter != nil {
 		out := newWriter(os.Stdout)
 		r.EachPerson, e.write = out.Add, func(_ io.Writer, s *report.Study) error { return out.Finish(s) }

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"pocketcache/internal/command"
+	"pocketcache/internal/prose"
 	"pocketcache/internal/replay/budget"
 	"pocketcache/internal/replay/model"
 	"pocketcache/internal/replay/report"
@@ -31,7 +32,7 @@ func LoadModel(ctx context.Context, m *model.Model, pages []string, visits strin
 		return nil, fmt.Errorf("--visits: %w", err)
 	}
 	m.People, m.Days = m.Histories.People(), cmp.Or(m.Days, model.DefaultHistoryDays)
-	file := trace.File{Name: trace.Printable(visits), Path: visits, Format: "visits"}
+	file := trace.File{Name: prose.Printable(visits), Path: visits, Format: "visits"}
 	if info, err := os.Stat(visits); err == nil {
 		file.Bytes = info.Size()
 	}
@@ -39,13 +40,13 @@ func LoadModel(ctx context.Context, m *model.Model, pages []string, visits strin
 }
 
 func loadPages(ctx context.Context, paths []string, options trace.Options) (*model.Pages, []trace.File, error) {
-	t, files, err := LoadWithNames(ctx, paths, options)
+	t, files, err := trace.LoadWithNames(ctx, paths, options)
 	if err != nil {
 		return nil, nil, err
 	}
 	pages, err := model.CutPages(t)
 	if err != nil {
-		return nil, nil, fmt.Errorf("%s: %w", trace.Printable(strings.Join(paths, ", ")), err)
+		return nil, nil, fmt.Errorf("%s: %w", prose.Printable(strings.Join(paths, ", ")), err)
 	}
 	return pages, files, nil
 }

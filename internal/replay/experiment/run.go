@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"pocketcache/internal/replay/budget"
-	"pocketcache/internal/replay/check"
 	"pocketcache/internal/replay/parallel"
 	"pocketcache/internal/replay/report"
 	"pocketcache/internal/replay/simulation"
@@ -39,7 +38,7 @@ func (r *Request) Run(ctx context.Context, source *simulation.Source) (asked, fu
 			full.Answer.Cautions = slices.Insert(full.Answer.Cautions, 0, doubt)
 		}
 		if r.Model.Pages != nil && r.Model.IsApp() {
-			asked.Check, _ = r.Check(ctx, r.Model.Pages.Source, check.DefaultPause) // there is none without URLs
+			asked.Check, _ = r.check(ctx, r.Model.Pages.Source) // there is none without URLs
 			full.Check = asked.Check
 		}
 	}

@@ -22,7 +22,7 @@ const (
 	FirstRequest
 	NotStorable
 	Expired // stale, with no way to revalidate
-	Changed // the server had another version, or an unsafe request removed the copy
+	Changed // the server had another version, or an unsafe request or Clear-Site-Data removed the copy
 	Vary
 	Partition // stored, but for another site
 	Reload    // the request refused any copy
@@ -44,6 +44,8 @@ type Decision struct {
 	Reason  Reason
 	// Absent marks a miss for which the cache held no copy.
 	Absent bool
+	// Refreshes marks a stale hit, after which the server is asked in the background.
+	Refreshes bool
 	// SavedBytes is the body that did not travel. It is 0 for a stale hit whose changed body comes in the background.
 	SavedBytes int64
 }

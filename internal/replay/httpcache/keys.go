@@ -83,3 +83,34 @@ func (p *planner) invalidated(whole cacheKey, x *trace.Exchange, facts trace.Fac
 	}
 	return keys
 }
+
+func (p *planner) findClearingHosts(rows []int32) {
+	p.clearable = map[uint32][]uint32{}
+	for _, row := range rows {
+		if p.trace.Exchange[row].ClearsCache() && p.profile.has(obeysClearSiteData) {
+			p.clearable[p.trace.HostOf(int(row))] = nil
+		}
+	}
+}
+
+// clears reports whether a response empties its host's cache, in every partition. Its own entry goes too.
+func (p *planner) clears(r *request) bool {
+	return r.exchange.Directives&db.ClearsCache != 0 && !r.response.fromCache && p.profile.has(obeysClearSiteData)
+}
+
+func (p *planner) noteClearable(r *request) {
+	if len(p.clearable) == 0 {
+		return
+	}
+	host := p.trace.HostOf(r.row)
+	if keys, everClears := p.clearable[host]; everClears {
+		p.clearable[host] = append(keys, r.key)
+	}
+}
+
+func (p *planner) takeClearable(r *request) []uint32 {
+	host := p.trace.HostOf(r.row)
+	keys := p.clearable[host]
+	p.clearable[host] = nil
+	return keys
+}

@@ -47,7 +47,7 @@ type Plan struct {
 }
 
 // LeftOut counts the requests that a plan does not count.
-type LeftOut struct{ MemoryHits, WorkerHits, BackgroundRefreshes int64 }
+type LeftOut struct{ MemoryHits, WorkerHits, BackgroundRefreshes, Preflights int64 }
 
 // Len returns the number of requests, counted or not.
 func (p *Plan) Len() int { return len(p.Key) }
@@ -145,6 +145,7 @@ func (p *Plan) NoteExpired(i int) {
 // Add counts another plan's requests too.
 func (l *LeftOut) Add(other LeftOut) {
 	l.MemoryHits += other.MemoryHits
+	l.Preflights += other.Preflights
 	l.WorkerHits += other.WorkerHits
 	l.BackgroundRefreshes += other.BackgroundRefreshes
 }

@@ -24,7 +24,7 @@ type extra struct {
 	maxAge  int64
 	slack   int64     // added to a copy's lifetime: max-stale, less min-fresh
 	covers  [2]uint32 // for a range: the keys, plus one, of the whole and of a piece that hold it too
-	removes []uint32  // the keys that an unsafe request invalidates
+	removes []uint32  // the keys that an unsafe request invalidates, or Clear-Site-Data clears
 }
 
 const anyAge = 2 * longest
@@ -45,6 +45,9 @@ type planner struct {
 	entries   []keyHistory          // by key
 	pieces    map[uint32][]cacheKey // by the key of their whole, latest last
 	urls      []urlHistory          // by number in objects
+
+	clearable       map[uint32][]uint32 // for each host that ever clears its cache, the keys used since it last did
+	preflightExpiry map[preflightKey]int64
 }
 
 // A keyHistory has the key's latest response, except that none displaces a success.
@@ -71,12 +74,13 @@ func newPlanner(plan *Plan, t *trace.Trace, objects *dense.Table, options Option
 	urls := min(cap(plan.Key), len(t.ObjectSize))
 	return &planner{
 		Plan: plan, trace: t, objects: objects, options: options, hasRelated: t.HasRelated(),
-		otherKeys: map[cacheKey]uint32{}, pieces: map[uint32][]cacheKey{},
+		otherKeys: map[cacheKey]uint32{}, pieces: map[uint32][]cacheKey{}, preflightExpiry: map[preflightKey]int64{},
 		entries: make([]keyHistory, 0, urls+urls/8), urls: make([]urlHistory, 0, urls),
 	}
 }
 
 func (p *planner) addAll(rows []int32) {
+	p.findClearingHosts(rows)
 	for _, row := range rows {
 		operation, kept := p.admit(p.trace, int(row), p.options)
 		switch {
@@ -115,12 +119,20 @@ func (p *planner) addRequest(row int, operation Operation) {
 	}
 	p.findEntry(&r)
 
-	if operation == Judge && p.profile.bypasses(&r.exchange, r.facts) {
+	switch {
+	case operation != Judge:
+	case p.remembersPreflight(&r):
+		operation = ServedAbove
+		p.LeftOut.Preflights++
+	case p.clears(&r):
+		operation = Bypass
+		r.extra.removes = p.takeClearable(&r)
+	case p.profile.bypasses(&r.exchange, r.facts):
 		operation = Bypass
 		r.extra.removes = p.invalidated(r.whole, &r.exchange, r.facts)
-	}
-	if operation == Judge {
+	default:
 		p.planLookup(&r)
+		p.noteClearable(&r)
 	}
 	p.addStep(&r, operation)
 }
@@ -128,6 +140,9 @@ func (p *planner) addRequest(row int, operation Operation) {
 // findEntry gives the request its key and its URL's history.
 func (p *planner) findEntry(r *request) {
 	r.whole = p.keyOfWhole(p.trace.Object[r.row], &r.exchange)
+	if sameAs := r.exchange.Related[0]; sameAs != 0 && r.facts.Method == db.MethodGet && p.profile.has(obeysNoVarySearch) {
+		r.whole.object = sameAs - 1
+	}
 	number, isNew := p.objects.Number(r.whole.object)
 	if isNew {
 		p.urls = append(p.urls, urlHistory{first: r.whole.wholeKey, firstKey: p.firstKey(r.whole)})
@@ -143,7 +158,7 @@ func (p *planner) findEntry(r *request) {
 func (p *Profile) bypasses(x *trace.Exchange, facts trace.Facts) bool {
 	isRead := facts.Method == db.MethodGet || facts.Method == db.MethodUnknown
 	if p.Library != nil {
-		return !isRead || x.HasHeaders && !p.Library.takes(x.Type) || facts.Status == 206
+		return !isRead || x.HasHeaders && !p.Library.Takes(x.Type, x.Flags) || facts.Status == 206
 	}
 	isOpaque := x.Flags&db.OpaqueSite != 0 && p.partition == byTopAndFrameSite
 	declines := x.Directives&db.RequestPrecondition != 0 || x.Directives&db.RequestNoStore != 0 && p.has(requestNoStoreBypasses)

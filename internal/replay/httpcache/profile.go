@@ -36,6 +36,7 @@ type Profile struct {
 	revalidates       func(status uint16) bool // nil means all
 	heuristicCap      time.Duration
 	lastingFor        time.Duration
+	longestPreflight  time.Duration // for which it remembers a preflight's answer
 
 	ignoredSpellings db.Directives // a max-age or Age with one of these counts as absent
 	expiredSpellings db.Directives // a response with one of these, and no max-age, is stale
@@ -75,6 +76,8 @@ const (
 	invalidatesOnOptions
 	keepsEntriesOpen
 	refusesBadCertificates
+	obeysClearSiteData
+	obeysNoVarySearch
 )
 
 type partition uint8
@@ -134,10 +137,11 @@ var Ideal = &Profile{Name: "ideal", Policy: "lru", largestEntry: entryLimit{most
 var Chrome = &Profile{
 	Name: "chrome", Title: "Chrome", codeCacheShare: 1, Policy: "chrome", DefaultSize: 410 * mib, Setting: chromeSetting,
 	habits: servesWhileRevalidating | skipsValidationInHistory | touchedByMemoryCache | revalidatesOnVaryMismatch |
-		obeysRequestPragma | addsRoundTripToAge | refusesBadCertificates,
-	partition: byTopAndFrameSite,
-	ranges:    storesPieces | answersFromCopy | piecesNeedValidator,
-	heuristic: []uint16{200, 203, 206}, heuristicCap: forever,
+		obeysRequestPragma | addsRoundTripToAge | refusesBadCertificates | obeysClearSiteData | obeysNoVarySearch,
+	longestPreflight: 2 * time.Hour,
+	partition:        byTopAndFrameSite,
+	ranges:           storesPieces | answersFromCopy | piecesNeedValidator,
+	heuristic:        []uint16{200, 203, 206}, heuristicCap: forever,
 	lasting: []uint16{300, 301, 308, 410}, lastingFor: forever,
 	revalidates:      func(status uint16) bool { return status == 200 || status == 206 },
 	ignoredSpellings: db.MaxAgeQuoted | db.MaxAgeFraction | db.MaxAgeSuffix | db.MaxAgeSpaced | db.AgeFraction | db.AgeSuffix,
@@ -151,6 +155,7 @@ var WebView = func() *Profile {
 	p.Name, p.Title = "webview", "WebView"
 	p.DefaultSize, p.Setting = 20*mib, webViewSetting
 	p.partition = unpartitioned
+	p.habits &^= obeysNoVarySearch
 	p.codeCacheShare = 0.5
 	return &p
 }()
@@ -160,11 +165,12 @@ var firefox = &Profile{
 	habits: servesWhileRevalidating | skipsValidationInHistory | revalidatesOnVaryMismatch | revalidatesOnNoCache |
 		obeysRequestAge | obeysMaxStale | requestNoStoreBypasses | invalidatesOnError |
 		invalidatesOnUnknownMethod | invalidatesLocations | takesLastMaxAge | negativeAgeIsStale | addsRoundTripToAge |
-		guessesDespiteMustRevalidate | keepsEntriesOpen,
-	partition: byTopSite,
-	ranges:    openRangeIsWhole,
-	everFresh: []uint16{200, 203, 204, 206, 301, 302, 303, 307, 308, 410},
-	heuristic: []uint16{200, 203, 204, 206, 301, 308}, heuristicIfPublic: []uint16{302, 303, 307}, heuristicCap: 7 * day,
+		guessesDespiteMustRevalidate | keepsEntriesOpen | obeysClearSiteData,
+	longestPreflight: day,
+	partition:        byTopSite,
+	ranges:           openRangeIsWhole,
+	everFresh:        []uint16{200, 203, 204, 206, 301, 302, 303, 307, 308, 410},
+	heuristic:        []uint16{200, 203, 204, 206, 301, 308}, heuristicIfPublic: []uint16{302, 303, 307}, heuristicCap: 7 * day,
 	lasting: []uint16{410}, lastingFor: forever,
 	revalidates:      func(status uint16) bool { return status < 300 },
 	ignoredSpellings: db.MaxAgeQuoted,
@@ -177,12 +183,13 @@ var safari = &Profile{
 	Name: "safari", Title: "Safari", Policy: "webkit", DefaultSize: 200 * mib,
 	habits: servesWhileRevalidating | skipsValidationInHistory | revalidatesOnNoCache | obeysRequestPragma | obeysMaxStale |
 		requestNoStoreSkipsWrite | invalidatesOnError | invalidatesOnUnknownMethod | refusesUnusable | refusesMedia |
-		guessesDespiteMustRevalidate | invalidatesOnOptions,
-	partition:    byTopSite,
-	ranges:       storesPieces,
-	stored:       []uint16{200, 203, 204, 206, 300, 301, 404, 405, 410, 414, 501},
-	storedIfSaid: []uint16{201, 202, 205, 302, 303, 307, 403, 406, 415},
-	heuristic:    []uint16{200, 203, 204, 206, 300, 404, 405, 414, 501}, heuristicCap: forever,
+		guessesDespiteMustRevalidate | invalidatesOnOptions | obeysClearSiteData,
+	longestPreflight: 10 * time.Minute,
+	partition:        byTopSite,
+	ranges:           storesPieces,
+	stored:           []uint16{200, 203, 204, 206, 300, 301, 404, 405, 410, 414, 501},
+	storedIfSaid:     []uint16{201, 202, 205, 302, 303, 307, 403, 406, 415},
+	heuristic:        []uint16{200, 203, 204, 206, 300, 404, 405, 414, 501}, heuristicCap: forever,
 	lasting: []uint16{301, 410}, lastingFor: 365 * day,
 	revalidates:      func(status uint16) bool { return status <= 300 || status >= 400 },
 	ignoredSpellings: db.MaxAgeSuffix | db.AgeSuffix | db.AgeList,
@@ -225,3 +232,6 @@ func Find(name string) (*Profile, error) {
 }
 
 func (p *Profile) has(h habit) bool { return p.habits&h != 0 }
+
+// ObeysNoVarySearch reports whether a copy may answer a request with another query.
+func (p *Profile) ObeysNoVarySearch() bool { return p.has(obeysNoVarySearch) }

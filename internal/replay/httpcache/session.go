@@ -136,6 +136,7 @@ func (s *Session) lookUp(i int, r *policy.Request) Decision {
 // decide credits a copy with no more than its own size, whatever the recorded browser went on to fetch.
 func (s *Session) decide(i int, key *keyState) (Decision, effect) {
 	d, effect := s.plan.judge(key.copyStep, i)
+	d.Refreshes = d.Outcome == Hit && effect != leaves
 	if effect != replaces {
 		d.SavedBytes = min(s.plan.Body[i], s.plan.Body[key.bodyStep])
 	}

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"pocketcache/internal/prose"
 )
 
 // Assumptions says in a few sentences what the model's requests rest on.
@@ -40,14 +42,7 @@ func (m *Model) appUse() string {
 	if m.IsNative() {
 		page = "screen"
 	}
-	return fmt.Sprintf("%g sessions a day of %s", cmp.Or(m.Sessions, defaultSessions), counted(m.pagesPerSession(), page, page+"s"))
-}
-
-func counted(n int, one, many string) string {
-	if n == 1 {
-		return "1 " + one
-	}
-	return fmt.Sprintf("%d %s", n, many)
+	return fmt.Sprintf("%g sessions a day of %s", cmp.Or(m.Sessions, defaultSessions), prose.Count(m.pagesPerSession(), page))
 }
 
 const aboutStandIns = " Further pages are as much lighter as the Web Almanac finds on phones, and files of 5 MiB or more are left out."
@@ -59,7 +54,7 @@ func (m *Model) aboutPages() string {
 	if m.Pages == nil {
 		return "Pages are built in, fitted to desktop loads of landing pages in Argentina in 2025. A site has one, and " + derived + aboutStandIns
 	}
-	text := fmt.Sprintf("Pages are %s of %s, as recorded.", counted(m.Pages.Count(), "page", "pages"), counted(len(m.Pages.Sites), "site", "sites"))
+	text := fmt.Sprintf("Pages are %s of %s, as recorded.", prose.Count(m.Pages.Count(), "page"), prose.Count(len(m.Pages.Sites), "site"))
 	if m.IsNative() {
 		return text + " They are an app's screens, cut where it made no request for two seconds."
 	}
@@ -76,7 +71,7 @@ func (m *Model) aboutPages() string {
 }
 
 func (m *Model) aboutVisits() string {
-	people := counted(m.People, "person", "people") + " for " + counted(m.Days, "day", "days")
+	people := prose.Count(m.People, "person") + " for " + prose.Count(m.Days, "day")
 	h := m.Histories
 	switch {
 	case m.IsApp() && m.Pages == nil:
@@ -106,7 +101,7 @@ func (m *Model) aboutVisits() string {
 // Skipped says what of the user's pages and visits is not used, or is doubtful.
 func (m *Model) Skipped() (notes []string) {
 	if m.Pages != nil && m.Pages.LeftOut > 0 {
-		notes = append(notes, counted(m.Pages.LeftOut, "request belongs", "requests belong")+" to no page.")
+		notes = append(notes, "No page has "+prose.Count(m.Pages.LeftOut, "request")+" of the input.")
 	}
 	if m.Pages != nil && m.Pages.Source != nil {
 		source := m.Pages.Source

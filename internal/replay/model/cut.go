@@ -9,7 +9,7 @@ import (
 	"pocketcache/db"
 	"pocketcache/internal/replay/pageload"
 	"pocketcache/internal/replay/trace"
-	"pocketcache/internal/replay/urlshape"
+	"pocketcache/internal/urlshape"
 )
 
 // CutPages finds the pages of a trace that was read with its names.
@@ -140,7 +140,7 @@ func (c *cutter) resource(row int, began int64) Resource {
 	if r.ServedBy >= db.SourceDiskCache && r.Date != db.Unknown {
 		r.Recorded = r.Date // a new copy would be dated now
 	}
-	r.passing = c.Names != nil && urlshape.Passing(c.Names.Objects[object], time.UnixMicro(c.Time[row])) != nil
+	r.passing = c.Names != nil && urlshape.VolatileParameters(c.Names.Objects[object], time.UnixMicro(c.Time[row])) != nil
 	r.Unchanged = db.Unknown
 	if r.LastModified > 0 {
 		r.Unchanged = max(r.Recorded-r.LastModified, 0)

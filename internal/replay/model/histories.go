@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"pocketcache/internal/headers"
+	"pocketcache/internal/prose"
 	"pocketcache/internal/replay/trace"
 	"pocketcache/internal/replay/visitlog"
 )
@@ -48,7 +49,7 @@ func ReadHistories(ctx context.Context, path string, people, days int, pages *Pa
 		h.add(*rows, days)
 	}
 	if len(h.people) == 0 {
-		return nil, fmt.Errorf("%s holds no visit to an http or https page", trace.Printable(path))
+		return nil, fmt.Errorf("%s holds no visit to an http or https page", prose.Printable(path))
 	}
 	return h, nil
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"pocketcache/internal/prose"
 	"pocketcache/internal/replay/budget"
 	"pocketcache/internal/replay/httpcache"
 	"pocketcache/internal/replay/simulation"
@@ -309,5 +310,5 @@ func (s *Study) budgetLegend() string {
 		per += " and day"
 	}
 	return fmt.Sprintf("Budgets over %s, with 95%% intervals where there are enough; K, M, G are KiB, MiB, GiB. At the median budget: the shares kept "+
-		"of the hits and the data savings, and the bytes saved and written %s.", plural(int64(s.Answer.People), "person"), per)
+		"of the hits and the data savings, and the bytes saved and written %s.", prose.Count(int64(s.Answer.People), "person"), per)
 }

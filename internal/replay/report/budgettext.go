@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"pocketcache/internal/prose"
 	"pocketcache/policy"
 )
 
@@ -38,7 +39,7 @@ func (s *Study) oneScreen(words wording, cautions []string) *page {
 			p := s.opening(words, cautions[:shown], spaced)
 			more := "the other policies and the method"
 			if shown < len(cautions) {
-				more = plural(int64(len(cautions)-shown), "more caution") + ", " + more
+				more = prose.Count(int64(len(cautions)-shown), "more caution") + ", " + more
 			}
 			p.say("--details or --html FILE adds " + more + ".")
 			if strings.Count(p.String(), "\n") <= screenLines || shown == 0 && !spaced {

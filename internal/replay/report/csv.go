@@ -8,8 +8,8 @@ import (
 	"strings"
 	"time"
 
+	"pocketcache/internal/prose"
 	"pocketcache/internal/replay/simulation"
-	"pocketcache/internal/replay/trace"
 )
 
 var savingsHeader = strings.Fields(`policy size requests hits revalidated bytes hit_bytes hit_ratio byte_hit_ratio wait_ms wait_saved_ms
@@ -66,7 +66,7 @@ func ratios(s simulation.Savings) []string {
 
 // inert keeps a spreadsheet from reading a user's text as a formula.
 func inert(text string) string {
-	text = trace.Printable(text)
+	text = prose.Printable(text)
 	if strings.IndexAny(strings.TrimSpace(text), "=+-@") == 0 {
 		return "'" + text
 	}

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"sort"
 
+	"pocketcache/internal/prose"
 	"pocketcache/internal/replay/budget"
 	"pocketcache/internal/replay/simulation"
 	"pocketcache/policy"
@@ -158,7 +159,7 @@ func (c *curves) avoidableMisses() *chart {
 func (c *curves) spread() *chart {
 	return c.chart(chart{
 		ID: "people", Title: "People for whom this size is enough", Unit: "%", yLabel: "% of people",
-		Note: fmt.Sprintf("Enough means %s. Over %s.", c.goal(), plural(int64(c.Answer.People), "person")),
+		Note: fmt.Sprintf("Enough means %s. Over %s.", c.goal(), prose.Count(int64(c.Answer.People), "person")),
 	}, false, func(policy, place int) float64 {
 		a := c.Answer
 		need := slices.IndexFunc(a.Needs, func(n budget.Need) bool { return c.placeOf(n.Policy) == policy })

@@ -27,28 +27,6 @@ func exactSize(bytes int64) string {
 	return fmt.Sprintf("%d B", bytes)
 }
 
-// count writes a number with thousands separators.
-func count(n int64) string {
-	text := strconv.FormatInt(n, 10)
-	for at := len(text) - 3; at > 0; at -= 3 {
-		text = text[:at] + "," + text[at:]
-	}
-	return text
-}
-
-func plural(n int64, noun string) string {
-	switch {
-	case n == 1:
-	case noun == "person":
-		noun = "people"
-	case noun == "entry":
-		noun = "entries"
-	default:
-		noun += "s"
-	}
-	return count(n) + " " + noun
-}
-
 // short writes a count in at most five characters.
 func short(n int64) string {
 	value, suffix := float64(n), ""

@@ -21,7 +21,7 @@ func Oracle() policy.Spec {
 	return spec
 }
 
-//go:embed report.html check.html report.css report.js
+//go:embed report.html report.css report.js
 var pageFiles embed.FS
 
 type htmlPage struct {

@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"pocketcache/db"
-	"pocketcache/internal/replay/trace"
+	"pocketcache/internal/prose"
 	"pocketcache/internal/replay/tracestats"
 )
 
@@ -37,14 +37,14 @@ func InspectTable(w io.Writer, s *Study) error {
 		}
 		p.blank()
 		p.say("Columns of " + columns.File + ":")
-		p.indented("  ", "used: "+trace.Printable(strings.Join(used, ", ")))
-		p.indented("  ", "ignored: "+cmp.Or(trace.Printable(strings.Join(columns.Ignored, ", ")), "none"))
+		p.indented("  ", "used: "+prose.Printable(strings.Join(used, ", ")))
+		p.indented("  ", "ignored: "+cmp.Or(prose.Printable(strings.Join(columns.Ignored, ", ")), "none"))
 	}
 	for _, reason := range slices.Sorted(maps.Keys(s.Tally.FirstPlaces)) {
 		p.blank()
 		p.say("First skipped (" + reason + "):")
 		for _, place := range s.Tally.FirstPlaces[reason] {
-			p.indented("  ", trace.Printable(place))
+			p.indented("  ", prose.Printable(place))
 		}
 	}
 	return p.writeTo(w)
@@ -53,13 +53,15 @@ func InspectTable(w io.Writer, s *Study) error {
 // workloadFacts returns a label and a value for each.
 func (s *Study) workloadFacts() [][]string {
 	w := &s.Workload
-	facts := [][]string{{"Records", count(s.Tally.Records)}}
+	facts := [][]string{{"Records", prose.Number(s.Tally.Records)}}
 	add := func(label, value string) { facts = append(facts, []string{label, value}) }
-	part := func(n, whole int64) string { return fmt.Sprintf("%s (%s%%)", count(n), percent(share(n, whole))) }
-	for _, reason := range slices.Sorted(maps.Keys(s.Tally.Skipped)) {
-		add("  skipped: "+reason, count(s.Tally.Skipped[reason]))
+	part := func(n, whole int64) string {
+		return fmt.Sprintf("%s (%s%%)", prose.Number(n), percent(share(n, whole)))
 	}
-	add("Requests", count(s.Tally.Requests))
+	for _, reason := range slices.Sorted(maps.Keys(s.Tally.Skipped)) {
+		add("  skipped: "+reason, prose.Number(s.Tally.Skipped[reason]))
+	}
+	add("Requests", prose.Number(s.Tally.Requests))
 	for source, n := range w.ServedBy {
 		if source != int(db.SourceUnknown) && n > 0 {
 			add("  recorded as served by: "+db.Source(source).String(), part(n, w.Requests))
@@ -69,22 +71,22 @@ func (s *Study) workloadFacts() [][]string {
 		add("  with an estimated size", part(s.Tally.Estimated, s.Tally.Requests))
 	}
 	if s.Tally.Lost > 0 {
-		add("Lost by the recorder", count(s.Tally.Lost))
+		add("Lost by the recorder", prose.Number(s.Tally.Lost))
 	}
 	if w.Requests == 0 {
 		return facts
 	}
 	if w.Requests < s.Tally.Requests {
-		add("  in recordings, which the rest describes", count(w.Requests))
+		add("  in recordings, which the rest describes", prose.Number(w.Requests))
 	}
 	add("Bytes", size(w.Bytes))
 	if !w.Timeless {
-		add("Days with requests", count(int64(w.Days())))
+		add("Days with requests", prose.Number(int64(w.Days())))
 		add("First and last, UTC", utc(w.First).Format(time.DateOnly)+" to "+utc(w.Last).Format(time.DateOnly))
 	}
-	add("Users", count(int64(s.Users)))
-	add("Hosts", count(w.Hosts))
-	add("Objects", fmt.Sprintf("%s (%s)", count(w.Objects), size(w.DistinctBytes)))
+	add("Users", prose.Number(int64(s.Users)))
+	add("Hosts", prose.Number(w.Hosts))
+	add("Objects", fmt.Sprintf("%s (%s)", prose.Number(w.Objects), size(w.DistinctBytes)))
 	add("  requested once", part(w.OneTimers(), w.Objects))
 	if slope, known := w.ZipfSlope(); known {
 		add("Zipf slope", fmt.Sprintf("%.2f", slope))
@@ -174,8 +176,8 @@ func InspectJSON(out io.Writer, s *Study) error {
 func Notes(s *Study) string {
 	p := new(page)
 	for _, reason := range slices.Sorted(maps.Keys(s.Tally.FirstPlaces)) {
-		places := trace.Printable(strings.Join(s.Tally.FirstPlaces[reason], "; "))
-		fmt.Fprintf(p, "note: skipped %s (%s), first at %s\n", plural(s.Tally.Skipped[reason], "record"), reason, places)
+		places := prose.Printable(strings.Join(s.Tally.FirstPlaces[reason], "; "))
+		fmt.Fprintf(p, "note: skipped %s (%s), first at %s\n", prose.Count(s.Tally.Skipped[reason], "record"), reason, places)
 	}
 	for _, warning := range s.Warnings {
 		p.WriteString("warning: " + warning + "\n")

@@ -8,9 +8,9 @@ import (
 	"strings"
 
 	"pocketcache/db"
+	"pocketcache/internal/prose"
 	"pocketcache/internal/replay/httpcache"
 	"pocketcache/internal/replay/simulation"
-	"pocketcache/internal/replay/trace"
 )
 
 // A loss is what an unlimited cache fetches for one reason and type of resource. Its JSON names are promised to scripts.
@@ -71,7 +71,7 @@ func (s *Study) lossRows() (rows [][]string) {
 	const shown = 5
 	for _, l := range s.losses() {
 		if s.Details || l.reason != httpcache.FirstRequest && len(rows) < shown {
-			rows = append(rows, []string{causes[l.reason].label + ": " + l.Type, count(l.Requests),
+			rows = append(rows, []string{causes[l.reason].label + ": " + l.Type, prose.Number(l.Requests),
 				percent(share(l.Requests, s.Unlimited.Requests)), size(l.Bytes), percent(share(l.Bytes, s.Unlimited.Bytes))})
 		}
 	}
@@ -113,8 +113,12 @@ func (c culprit) Sentence() string { return c.sentence }
 func (s *Study) culprits() (hosts, urls []culprit) {
 	if s.Check != nil {
 		for _, f := range s.Check.Fixes {
-			name := strings.Join(patternLines(f, asItIs), ", ")
-			urls = append(urls, culprit{name, f.Kind, f.Saves.Later.RoundTrips, f.Saves.Later.Bytes, trace.Printable(f.Cause+" "+f.Mend) + " " + s.saving(f) + "."})
+			var patterns []string
+			for _, p := range f.Names(5) {
+				patterns = append(patterns, strings.TrimSpace(prose.Printable(p.Text)+" "+p.Remark))
+			}
+			name := strings.Join(patterns, ", ")
+			urls = append(urls, culprit{name, f.Kind, f.Saves.Later.RoundTrips, f.Saves.Later.Bytes, prose.Printable(f.Cause+" "+f.Change+" Risk: "+f.Risk) + " Saves " + s.Check.Saving(f.Saves) + "."})
 		}
 		return nil, urls
 	}
@@ -136,8 +140,8 @@ func (s *Study) costliest(losses map[simulation.Culprit]simulation.Loss) (worst 
 			cmp.Compare(a.URL+a.Host, b.URL+b.Host), cmp.Compare(a.Reason, b.Reason))
 	})[:min(shown, len(losses))] {
 		cause, loss := causes[c.Reason], losses[c]
-		sentence := fmt.Sprintf("%s: %s would save up to %s and %s.", cause.label, cause.mend, plural(loss.Requests, "request"), size(loss.Bytes))
-		worst = append(worst, culprit{trace.Printable(c.URL + c.Host), lossName(c.Reason), loss.Requests, loss.Bytes, sentence})
+		sentence := fmt.Sprintf("%s: %s would save up to %s and %s.", cause.label, cause.mend, prose.Count(loss.Requests, "request"), size(loss.Bytes))
+		worst = append(worst, culprit{prose.Printable(c.URL + c.Host), lossName(c.Reason), loss.Requests, loss.Bytes, sentence})
 	}
 	return worst
 }

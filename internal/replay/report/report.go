@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"pocketcache/internal/prose"
 	"pocketcache/internal/replay/budget"
 	"pocketcache/internal/replay/check"
 	"pocketcache/internal/replay/device"
@@ -24,8 +25,7 @@ type Study struct {
 	Stayers *budget.Answer      // the same without those who dropped out; nil if nobody did
 	People  []simulation.Person // in order; nil unless asked for
 
-	Check    *check.Result     // of an app's own pages; nil if there was none
-	Baseline *check.Comparison // nil unless asked for
+	Check *check.Result // of an app's own pages; nil if there was none
 
 	Model *Modelled // nil unless the people are a model's
 
@@ -125,7 +125,7 @@ func (s *Study) setting() []string {
 		caches = "one shared cache"
 	}
 	lines := []string{fmt.Sprintf("%s (%s), %s, %s; %s; seed %d.",
-		plural(s.Unlimited.Requests, "request"), size(s.Unlimited.Bytes), plural(int64(s.Users), "user"), caches, s.Browser.Name+" profile", s.PolicyOptions.Seed)}
+		prose.Count(s.Unlimited.Requests, "request"), size(s.Unlimited.Bytes), prose.Count(int64(s.Users), "user"), caches, s.Browser.Name+" profile", s.PolicyOptions.Seed)}
 	var model []string
 	if s.Device.Name != "" {
 		lines = append(lines, "Device "+s.Device.Name+", unless overridden below. "+s.Device.About)
@@ -134,10 +134,10 @@ func (s *Study) setting() []string {
 		model = append(model, "Bookkeeping is charged to the cache.")
 	}
 	if s.KilledAfter > 0 {
-		model = append(model, "Caches empty after "+simulation.FormatDuration(s.KilledAfter)+" idle.")
+		model = append(model, "Caches empty after "+prose.Duration(s.KilledAfter)+" idle.")
 	}
 	if most := s.Retention.MaxEntries; most > 0 {
-		model = append(model, "Caches hold at most "+plural(int64(most), "entry")+".")
+		model = append(model, "Caches hold at most "+prose.Count(int64(most), "entry")+".")
 	}
 	if after := s.Retention.ExpireAfter; after > 0 {
 		model = append(model, "Entries expire "+expiry(after)+".")
@@ -155,10 +155,10 @@ func (s *Study) setting() []string {
 		lines = append(lines, "Requests not counted: "+byReason(notCounted)+".")
 	}
 	if s.Tally.Estimated > 0 {
-		lines = append(lines, "Requests whose size is estimated: "+count(s.Tally.Estimated)+".")
+		lines = append(lines, "Requests whose size is estimated: "+prose.Number(s.Tally.Estimated)+".")
 	}
 	if s.Tally.Lost > 0 {
-		lines = append(lines, "Requests and events that the recorder lost: "+count(s.Tally.Lost)+".")
+		lines = append(lines, "Requests and events that the recorder lost: "+prose.Number(s.Tally.Lost)+".")
 	}
 	return lines
 }
@@ -169,15 +169,15 @@ func expiry(after time.Duration) string {
 	case after == 0:
 		return "never"
 	case after%day == 0:
-		return "after " + plural(int64(after/day), "day")
+		return "after " + prose.Count(int64(after/day), "day")
 	}
-	return "after " + simulation.FormatDuration(after)
+	return "after " + prose.Duration(after)
 }
 
 func byReason(counts map[string]int64) string {
 	var parts []string
 	for _, reason := range slices.Sorted(maps.Keys(counts)) {
-		parts = append(parts, fmt.Sprintf("%s (%s)", count(counts[reason]), reason))
+		parts = append(parts, fmt.Sprintf("%s (%s)", prose.Number(counts[reason]), reason))
 	}
 	return strings.Join(parts, ", ")
 }

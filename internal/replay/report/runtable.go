@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"pocketcache/internal/prose"
 	"pocketcache/internal/replay/simulation"
-	"pocketcache/internal/replay/trace"
 	"pocketcache/policy"
 )
 
@@ -148,7 +148,7 @@ func (s *Study) peopleBlocks(p *page) {
 	for _, person := range s.People {
 		p.blank()
 		p.say(fmt.Sprintf("User %s: %s. Hit ratio / byte hit ratio, %% (unlimited cache: %s)",
-			trace.Printable(person.Name), plural(person.Unlimited.Requests, "request"), bothRatios(person.Unlimited)))
+			prose.Printable(person.Name), prose.Count(person.Unlimited.Requests, "request"), bothRatios(person.Unlimited)))
 		rows := [][]string{s.sizeHeader()}
 		for i, spec := range s.Policies {
 			cells := make([]string, len(s.Sizes))

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 
+	"pocketcache/internal/prose"
 	"pocketcache/internal/replay/summary"
 	"pocketcache/internal/replay/trace"
 )
@@ -20,7 +21,7 @@ func Summary(w io.Writer, f *summary.File) error {
 	p := new(page)
 	p.say(fmt.Sprintf("The summary says that volunteer %s made %s of %s in all, on %s. Beside that it has %s of totals, "+
 		"each for one simulated cache: how many requests and bytes that would have saved.",
-		trace.Printable(f.Volunteer), plural(f.Requests, "request"), size(f.Profiles[0].Bytes), plural(f.Days, "day"), plural(int64(rows), "row")))
+		prose.Printable(f.Volunteer), prose.Count(f.Requests, "request"), size(f.Profiles[0].Bytes), prose.Count(f.Days, "day"), prose.Count(int64(rows), "row")))
 	p.say("It holds no address, site, date or time of day. It is plain text, which you can read before you send it.")
 	return p.writeTo(w)
 }
@@ -29,7 +30,7 @@ func Summary(w io.Writer, f *summary.File) error {
 func (s *Study) senderRows() [][]string {
 	rows := [][]string{{"Volunteer", "sent", "days", "requests", "lost", "duplicates", "version"}}
 	for _, p := range s.senders() {
-		rows = append(rows, []string{trace.Printable(p.ID), p.Result, count(p.Days), count(p.Requests), count(p.Lost), count(int64(p.Duplicates)), cmp.Or(trace.Printable(p.Version), "-")})
+		rows = append(rows, []string{prose.Printable(p.ID), p.Result, prose.Number(p.Days), prose.Number(p.Requests), prose.Number(p.Lost), prose.Number(int64(p.Duplicates)), cmp.Or(prose.Printable(p.Version), "-")})
 	}
 	return rows
 }

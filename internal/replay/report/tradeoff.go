@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"pocketcache/internal/prose"
 	"pocketcache/internal/replay/budget"
 	"pocketcache/internal/replay/httpcache"
 	"pocketcache/policy"
@@ -16,7 +17,7 @@ func (s *Study) limit(bytes int64) string { return limitName(bytes, s.Answer.Ent
 
 func limitName(bytes int64, entries int) string {
 	if entries > 0 {
-		return plural(int64(entries), "entry")
+		return prose.Count(int64(entries), "entry")
 	}
 	return exactSize(bytes)
 }
@@ -95,7 +96,7 @@ func (s *Study) fixesSentence() string {
 	if s.Check == nil {
 		return ""
 	}
-	saved := s.Check.Later.Bytes - s.Check.Mended.Later.Bytes
+	saved := s.Check.Later.Bytes - s.Check.Fixed.Later.Bytes
 	monthly := int64(float64(saved) * s.Model.VisitsAMonth)
 	if monthly <= max(r.Downloads-r.Table[len(r.Table)-1].Downloads, r.Downloads/20) {
 		return ""

@@ -129,7 +129,7 @@ func (r *run) undergo(e event) {
 			r.cache.Trim(most*cmp.Or(r.config.Retention.TrimPercent, 100)/100, math.MaxInt)
 		}
 		if r.limits.entries > 0 {
-			r.cache.Trim(math.MaxInt64, max(r.limits.entries, e.spared))
+			r.cache.Trim(math.MaxInt64, r.limits.entries+e.spared)
 		}
 	}
 }

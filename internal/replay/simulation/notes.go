@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"slices"
 
-	"pocketcache/db"
 	"pocketcache/internal/replay/httpcache"
 	"pocketcache/internal/replay/trace"
 	"pocketcache/internal/replay/tracestats"
@@ -27,10 +26,6 @@ func (p *Population) notePart(part int, t *trace.Trace) error {
 	if p.config.Browser == httpcache.Ideal && slices.ContainsFunc(t.Facts, func(f trace.Facts) bool { return f.Status == 206 }) {
 		p.notes[part].warnings = append(slices.Clip(t.Warnings),
 			"The ideal profile counts each request for a range (status 206) as the whole object, which overstates the bytes of audio and video.")
-	}
-	if browser := p.config.Browser; browser.Library != nil && browser.Library.ImagesOnly && t.Exchange != nil &&
-		!slices.ContainsFunc(t.Exchange, func(x trace.PackedExchange) bool { return x.Type == db.TypeImage }) {
-		p.notes[part].warnings = append(slices.Clip(t.Warnings), browser.Title+" stores only images, and by their types none of these requests is one.")
 	}
 	if p.config.Browser == httpcache.Ideal {
 		p.notes[part].resized = t.Resized()
@@ -66,6 +61,7 @@ func (p *Population) noteWorkload(w *Workload) error {
 	r.Refetched += refetched
 	r.Losses.add(&losses)
 	r.LeftOut.Add(w.LeftOut)
+	r.StoresAny = r.StoresAny || w.DistinctBytes > 0
 	r.WarmedUp += int64(warmedUp)
 	p.secondDays = p.secondDays || w.calendarDays(0) > 1
 	return nil
@@ -77,6 +73,9 @@ func (p *Population) mergeNotes() {
 		if !slices.Contains(r.Warnings, warning) {
 			r.Warnings = append(r.Warnings, warning)
 		}
+	}
+	if browser := p.config.Browser; browser.Library != nil && r.Unlimited.Requests > 0 && !r.StoresAny {
+		warn(browser.StoresNoneSentence())
 	}
 	var resized trace.Resized
 	for _, notes := range p.notes {

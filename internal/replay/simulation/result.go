@@ -132,6 +132,7 @@ type Result struct {
 	Users     int
 	Tally     trace.Tally
 	LeftOut   httpcache.LeftOut
+	StoresAny bool  // the profile would store some response
 	Refetched int64 // hits of the unlimited cache that the recorded browser fetched again in full
 	WarmedUp  int64 // requests not counted for the warm-up
 	Synthetic bool
@@ -223,7 +224,8 @@ func (r *Result) CheckCounted() error {
 func (r *Result) NotCounted() map[string]int64 {
 	counts := map[string]int64{
 		"memory cache": r.LeftOut.MemoryHits, "service worker": r.LeftOut.WorkerHits,
-		"background refresh": r.LeftOut.BackgroundRefreshes, "warm-up": r.WarmedUp, "too few days": r.TooFewDays.Requests,
+		"background refresh": r.LeftOut.BackgroundRefreshes, "preflight cache": r.LeftOut.Preflights,
+		"warm-up": r.WarmedUp, "too few days": r.TooFewDays.Requests,
 	}
 	maps.DeleteFunc(counts, func(_ string, n int64) bool { return n == 0 })
 	return counts

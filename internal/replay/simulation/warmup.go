@@ -5,6 +5,8 @@ import (
 	"sort"
 	"strconv"
 	"time"
+
+	"pocketcache/internal/prose"
 )
 
 // A Warmup is the start of each cache's requests that fills it but is not counted. At most one field is set.
@@ -22,7 +24,7 @@ func ParseWarmup(text string) (Warmup, error) {
 	if percent, ok := parsePercent(text); ok && percent < 100 {
 		return Warmup{Percent: percent}, nil
 	}
-	if span, err := ParseDuration(text); err == nil {
+	if span, err := prose.ParseDuration(text); err == nil {
 		return Warmup{Span: span}, nil
 	}
 	return Warmup{}, fmt.Errorf("%q is not a warm-up: write requests (1000), a share below 100%% (10%%) or a time (12h, 2d)", text)
@@ -33,7 +35,7 @@ func (w Warmup) String() string {
 	case w.Percent > 0:
 		return fmt.Sprintf("%g%%", w.Percent)
 	case w.Span > 0:
-		return FormatDuration(w.Span)
+		return prose.Duration(w.Span)
 	}
 	return strconv.Itoa(w.Requests)
 }

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"pocketcache/internal/prose"
 	"pocketcache/internal/replay/budget"
 	"pocketcache/internal/replay/httpcache"
 	"pocketcache/internal/replay/simulation"
@@ -43,7 +44,7 @@ func (s *Set) Add(file trace.File, content io.Reader) error {
 	}
 	at := slices.Index(names, cmp.Or(s.Browser, names[0]))
 	if at < 0 {
-		return fmt.Errorf("%w, and this one only under the profiles %s: give one of those with --browser", trace.ErrOnlyTotals, trace.Printable(strings.Join(names, ", ")))
+		return fmt.Errorf("%w, and this one only under the profiles %s: give one of those with --browser", trace.ErrOnlyTotals, prose.Printable(strings.Join(names, ", ")))
 	}
 	if err := f.Profiles[at].checkNames(); err != nil {
 		return fmt.Errorf("the summary is damaged, or from a newer pocketcache (%w): ask for a new copy, or upgrade", err)
@@ -125,7 +126,7 @@ func (s *Set) Join(r *simulation.Result) (subjects []budget.Subject) {
 func (m *member) countInto(r *simulation.Result) {
 	tally := trace.Tally{Records: m.Requests, Requests: m.Requests, Skipped: map[string]int64{}, Lost: m.Lost, Estimated: m.Estimated, Prefilled: m.Prefilled}
 	for reason, n := range m.Skipped {
-		tally.Skipped[trace.Printable(reason)] += n
+		tally.Skipped[prose.Printable(reason)] += n
 		tally.Records += n
 	}
 	r.Tally.Add(tally)

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"pocketcache/internal/prose"
 	"pocketcache/internal/replay/simulation"
 	"pocketcache/internal/replay/trace"
 	"pocketcache/policy"
@@ -46,7 +47,7 @@ func (s subject) Run(spec policy.Spec, at simulation.Size) (simulation.Outcome, 
 	curve := slices.IndexFunc(s.Curves, func(c Curve) bool { return simulation.IsPlain(spec, c.Policy) })
 	if curve < 0 {
 		return simulation.Outcome{}, fmt.Errorf("%w, and under the %s profile only those of %s: it can't answer for %s",
-			trace.ErrOnlyTotals, s.Name, trace.Printable(strings.Join(s.policies(), ", ")), spec)
+			trace.ErrOnlyTotals, s.Name, prose.Printable(strings.Join(s.policies(), ", ")), spec)
 	}
 	rows := s.Curves[curve].Rows
 	above, _ := slices.BinarySearchFunc(rows, at.Bytes+1, func(r Row, bytes int64) int { return cmp.Compare(r[size], bytes) })

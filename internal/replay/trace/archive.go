@@ -12,6 +12,7 @@ import (
 	"slices"
 	"strings"
 
+	"pocketcache/internal/prose"
 	"pocketcache/internal/replay/trace/stream"
 )
 
@@ -31,7 +32,7 @@ func eachMember(ctx context.Context, archive *content, opts Options, visit func(
 		if slices.ContainsFunc(strings.Split(inside, "/"), isClutter) {
 			return ctx.Err()
 		}
-		name = archive.name + "/" + Printable(inside)
+		name = archive.name + "/" + prose.Printable(inside)
 		member, err := openContent(watched{ctx, r, nil}, name, 0, opts)
 		if errors.Is(err, errForeign) {
 			others = append(others, name)

@@ -8,6 +8,7 @@ import (
 	"pocketcache/db"
 	"pocketcache/internal/bulk"
 	"pocketcache/internal/headers"
+	"pocketcache/internal/prose"
 	"pocketcache/internal/replay/trace/har"
 	"pocketcache/internal/replay/trace/intern"
 )
@@ -33,8 +34,8 @@ type builder struct {
 	timing   column[Timing]
 	exchange []PackedExchange // empty until a row has one
 	rare     []rareExchange
-	notes    column[har.Note] // only with names
-	line     column[uint32]   // 0 stands for the row's position in its file
+	notes    column[*har.Note] // only with names
+	line     column[uint32]    // 0 stands for the row's position in its file
 
 	// Per object.
 	objects   int
@@ -223,7 +224,7 @@ func (b *builder) userID(name []byte) uint32 {
 	}
 	id := b.userNames.id(name, uint32(len(b.users)))
 	if int(id) == len(b.users) {
-		b.users = append(b.users, Printable(string(name)))
+		b.users = append(b.users, prose.Printable(string(name)))
 	}
 	return id
 }

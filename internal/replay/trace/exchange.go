@@ -15,7 +15,8 @@ type Exchange struct {
 	// Variant is taken under this response's Vary or, if it has none, under the URL's previous one.
 	Variant uint32
 	// Related are the objects, plus one, that an unsafe request's Location and
-	// Content-Location name on its own host. Only HAR has them.
+	// Content-Location name on its own host. For a GET, the first is the object whose
+	// copy answers it by No-Vary-Search. Only HAR has them.
 	Related [2]uint32
 
 	HeaderBytes, URLLength int32 // 0 if unknown
@@ -83,6 +84,9 @@ func (t *Trace) ExchangeOf(i int) (x Exchange) {
 	}
 	return x
 }
+
+// ClearsCache spares unpacking an exchange for [db.ClearsCache].
+func (p *PackedExchange) ClearsCache() bool { return p.directives&uint32(db.ClearsCache) != 0 }
 
 // HasRelated reports whether any exchange names other objects.
 func (t *Trace) HasRelated() bool {

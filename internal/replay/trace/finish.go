@@ -132,7 +132,7 @@ func (b *builder) gather(chosen []uint32) *Trace {
 	}
 	t.Tally.Requests = int64(t.Len())
 	if b.names != nil {
-		t.Names = &Names{padded(b.names.Objects, objects, ""), padded(b.names.Hosts, t.Hosts, ""), b.notes.take(rows, chosen)}
+		t.Names = &Names{padded(b.names.Objects, objects, ""), padded(b.names.Hosts, t.Hosts, ""), b.notes.take(rows, chosen), b.names.Failures}
 	}
 	t.countWeakRequests()
 	return t
@@ -171,7 +171,7 @@ func (t *Trace) renumber() {
 	hosts, _ := renumbered(t.ObjectHost, t.Hosts)
 	t.Hosts = len(hosts)
 	if t.Names != nil {
-		t.Names = &Names{gatherCopy(t.Names.Objects, objects), gatherCopy(t.Names.Hosts, hosts), t.Names.Notes}
+		t.Names.Objects, t.Names.Hosts = gatherCopy(t.Names.Objects, objects), gatherCopy(t.Names.Hosts, hosts)
 	}
 
 	users := []uint32{0}[:min(1, len(t.Users))]

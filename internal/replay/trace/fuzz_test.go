@@ -4,6 +4,8 @@ import (
 	"regexp"
 	"strings"
 	"testing"
+
+	"pocketcache/internal/prose"
 )
 
 // fuzzFormat checks that any input gives a printable error, or a trace that keeps its promises.
@@ -23,7 +25,7 @@ func fuzzFormat(f *testing.F, opts Options, seeds ...string) {
 		}
 		if err == nil {
 			must(t, tr.brokenPromise())
-		} else if message := listedColumn.ReplaceAllString(err.Error(), ""); message != Printable(message) {
+		} else if message := listedColumn.ReplaceAllString(err.Error(), ""); message != prose.Printable(message) {
 			t.Errorf("the message %q could drive a terminal", err)
 		}
 	})

@@ -30,9 +30,7 @@ func (l *loader) readEntries(ctx context.Context, r io.Reader, read func(io.Read
 		if e.Estimate != db.Unknown && e.Estimate <= maxObjectSize {
 			l.estimates = append(l.estimates, estimate{row: len(l.object), size: e.Estimate, decoded: e.Decoded})
 		}
-		if l.names != nil {
-			l.notes.set(len(l.object), e.Note)
-		}
+		l.notes.set(len(l.object), e.Note)
 		l.noteTimes(false)
 		if err := l.add(&row); err != nil {
 			return fmt.Errorf("entry %d: %w", n, err)
@@ -44,6 +42,9 @@ func (l *loader) readEntries(ctx context.Context, r io.Reader, read func(io.Read
 		}
 		return nil
 	})
+	if l.names != nil {
+		l.names.Failures = l.har.Failures
+	}
 	for _, warning := range warnings {
 		if warning != "" {
 			l.warn("%s %s", l.fileName(), warning)

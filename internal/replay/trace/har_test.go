@@ -59,7 +59,7 @@ func TestHARPage(t *testing.T) {
 	}
 	want(t, "exchanges", got, []string{
 		"document short/short main-frame", "document a/a https main-frame", "document a/ads https subframe cross-site",
-		"script a/ads https", "image a/a https",
+		"script a/ads https opaque-response", "image a/a https opaque-response",
 	})
 	page := tr.ExchangeOf(1)
 	want(t, "max-age", page.MaxAge, 60)

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"pocketcache/internal/prose"
 	"pocketcache/internal/replay/trace/textlog"
 	"pocketcache/internal/safefile"
 )
@@ -73,7 +74,7 @@ func (in *Input) open(ctx context.Context, paths []string) error {
 	case len(in.empty) > 0 && len(in.leftOut) == 0:
 		return fmt.Errorf("%s is empty; name a file that holds requests", in.empty[0])
 	default:
-		return fmt.Errorf("%s holds no trace that replay can read; name a file in it to learn why", Printable(paths[0]))
+		return fmt.Errorf("%s holds no trace that replay can read; name a file in it to learn why", prose.Printable(paths[0]))
 	}
 	// The Boston University traces have a file for each session, however short.
 	in.empty = slices.DeleteFunc(in.empty, func(name string) bool { return textlog.BUUser(baseName(name)) != "" })
@@ -117,7 +118,7 @@ func leftOutWarning(names []string) string {
 
 // addPath adds a file or a folder. Only a file that the user named has to be a trace.
 func (in *Input) addPath(ctx context.Context, path string, named bool) error {
-	s := &source{File: File{Name: Printable(path), Path: path}, path: path}
+	s := &source{File: File{Name: prose.Printable(path), Path: path}, path: path}
 	if path == "-" {
 		s.Name = "standard input"
 		if in.repeated(path, s.Name, named) {

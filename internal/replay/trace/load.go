@@ -57,7 +57,7 @@ func (in *Input) read(ctx context.Context, b *builder, p part) error {
 	if p.volunteer != nil {
 		return p.volunteer.read(ctx, b, &in.meter)
 	}
-	l := &loader{builder: b, har: har.Reader{KeepPrivate: b.opts.KeepPrivate}}
+	l := &loader{builder: b, har: har.Reader{KeepPrivate: b.opts.KeepPrivate, KeepNotes: b.opts.KeepNames}}
 	b.real, b.mayOverlap = true, true
 	for _, s := range p.sources {
 		if err := l.readSource(ctx, s, &in.meter); err != nil {

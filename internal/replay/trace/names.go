@@ -1,6 +1,7 @@
 package trace
 
 import (
+	"context"
 	"fmt"
 	"strings"
 
@@ -10,8 +11,9 @@ import (
 
 // Names are an input's URLs and hosts, kept only under [Options.KeepNames].
 type Names struct {
-	Objects, Hosts []string   // by id
-	Notes          []har.Note // by request; nil unless a HAR file has any
+	Objects, Hosts []string      // by id
+	Notes          []*har.Note   // by request; nil unless a HAR file has any
+	Failures       []har.Failure // the ways in which the recorded app did not work
 }
 
 // A recording has no names, so its ids stand in. They are equal where the ids can be compared and are.
@@ -35,8 +37,20 @@ func (b *builder) name(object, host string) {
 
 // NoteOf returns request i's note, or the zero value.
 func (t *Trace) NoteOf(i int) har.Note {
-	if t.Names == nil || t.Names.Notes == nil {
+	if t.Names == nil || t.Names.Notes == nil || t.Names.Notes[i] == nil {
 		return har.Note{}
 	}
-	return t.Names.Notes[i]
+	return *t.Names.Notes[i]
+}
+
+// LoadWithNames reads files as one trace that keeps its URLs.
+func LoadWithNames(ctx context.Context, paths []string, options Options) (*Trace, []File, error) {
+	options.KeepNames = true
+	input, err := Open(ctx, paths, options)
+	if err != nil {
+		return nil, nil, err
+	}
+	defer input.Close()
+	t, err := input.LoadAll(ctx)
+	return t, input.Files(), err
 }

@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"pocketcache/db"
+	"pocketcache/internal/prose"
 )
 
 const entriesPerBlock = 1 << 10
@@ -80,7 +81,7 @@ func (s *source) renamed(err error) error {
 		return nil
 	}
 	if cause, ok := strings.CutPrefix(err.Error(), s.path+": "); ok {
-		return errors.New(Printable(cause))
+		return errors.New(prose.Printable(cause))
 	}
 	return err
 }
@@ -156,7 +157,7 @@ func (in *Input) nameUsers(v *volunteer, s *source, uses map[string]int) {
 		v.names[name] = fmt.Sprintf("%s#%d", name, uses[name])
 		if s.info.Kind != db.Converted {
 			in.warnings = append(in.warnings, fmt.Sprintf(
-				"The ids in %s can't match those of the same volunteer's other files, so it counts as another user, %s.", s.Name, Printable(v.names[name])))
+				"The ids in %s can't match those of the same volunteer's other files, so it counts as another user, %s.", s.Name, prose.Printable(v.names[name])))
 		}
 	}
 }

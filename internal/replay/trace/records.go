@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"pocketcache/db"
+	"pocketcache/internal/prose"
 	"pocketcache/internal/replay/trace/intern"
 	"pocketcache/internal/replay/trace/textlog"
 )
@@ -38,7 +39,7 @@ func Generate(people int, opts Options, browse func(n int, add func(*db.Record))
 				err = b.addRecord(r, ids, uint32(n), added, true)
 			}
 		})
-		b.files[n].name, b.users = name, append(b.users, Printable(name))
+		b.files[n].name, b.users = name, append(b.users, prose.Printable(name))
 	}
 	if err != nil {
 		return nil, err

@@ -11,6 +11,7 @@ import (
 	"sync/atomic"
 
 	"pocketcache/db"
+	"pocketcache/internal/prose"
 	"pocketcache/internal/replay/trace/stream"
 	"pocketcache/internal/sqlitefile"
 )
@@ -160,7 +161,7 @@ func inFile(ctx context.Context, name string, err error) error {
 		return ctx.Err()
 	case errors.As(err, new(fileError)):
 		return err
-	case errors.As(err, &pathError) && Printable(pathError.Path) == name:
+	case errors.As(err, &pathError) && prose.Printable(pathError.Path) == name:
 		err = fmt.Errorf("%w; check the name and the file's permissions", pathError.Err)
 	}
 	return fileError{name, err}

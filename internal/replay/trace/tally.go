@@ -4,9 +4,6 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strings"
-	"unicode"
-	"unicode/utf8"
 
 	"pocketcache/internal/replay/trace/textlog"
 )
@@ -80,14 +77,4 @@ func (t *Tally) skip(reason, file string, line int) {
 	if places := t.FirstPlaces[reason]; len(places) < placesKept {
 		t.FirstPlaces[reason] = append(places, fmt.Sprintf("%s:%d", file, line))
 	}
-}
-
-// Printable keeps text from a file, or a file's name, from driving a terminal.
-func Printable(text string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsControl(r) || unicode.Is(unicode.Bidi_Control, r) {
-			return utf8.RuneError
-		}
-		return r
-	}, text)
 }

@@ -11,6 +11,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"pocketcache/internal/prose"
 )
 
 // attachment is how Playwright names the bodies that it packs beside a HAR.
@@ -42,7 +44,7 @@ func zipMembers(archive *content, visit func(name string, r io.Reader) error) er
 		}
 		r, err := member.Open()
 		if err != nil || member.Flags&encrypted != 0 {
-			return fmt.Errorf("%s is locked with a password, damaged, or packed in a way that can't be read; unpack the archive, and name the folder", Printable(member.Name))
+			return fmt.Errorf("%s is locked with a password, damaged, or packed in a way that can't be read; unpack the archive, and name the folder", prose.Printable(member.Name))
 		}
 		if err := cmp.Or(visit(member.Name, memberReader{r}), archiveError(r.Close())); err != nil {
 			return err

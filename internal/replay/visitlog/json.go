@@ -14,7 +14,7 @@ import (
 	"github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
 
-	"pocketcache/internal/replay/trace"
+	"pocketcache/internal/prose"
 	"pocketcache/internal/replay/trace/stream"
 	"pocketcache/internal/replay/trace/textlog"
 )
@@ -108,7 +108,7 @@ func (r *reader) readZip(ctx context.Context, path string) error {
 			continue
 		}
 		if err := r.readMember(ctx, member); err != nil {
-			return fmt.Errorf("%s: %w", trace.Printable(member.Name), err)
+			return fmt.Errorf("%s: %w", prose.Printable(member.Name), err)
 		}
 	}
 	if r.Format == "" {

@@ -12,6 +12,7 @@ import (
 
 	"pocketcache/db"
 	"pocketcache/internal/headers"
+	"pocketcache/internal/prose"
 	"pocketcache/internal/replay/trace"
 	"pocketcache/internal/replay/trace/har"
 	"pocketcache/internal/replay/trace/stream"
@@ -71,7 +72,7 @@ func Read(ctx context.Context, path string, options trace.Options, visit func(Vi
 	if pathErr, ok := errors.AsType[*fs.PathError](err); ok && pathErr.Path == path {
 		err = pathErr.Err
 	}
-	if name := trace.Printable(path); err != nil && !strings.HasPrefix(err.Error(), name) {
+	if name := prose.Printable(path); err != nil && !strings.HasPrefix(err.Error(), name) {
 		err = fmt.Errorf("%s: %w", name, err)
 	}
 	return r.Summary, err

@@ -23,9 +23,11 @@ var lenient = json.JoinOptions(stream.LenientJSON, json.MatchCaseInsensitiveName
 type document struct {
 	creator    creator
 	pages      []page
-	problems   []text // of our own tour
+	problems   []text    // of our own tour
+	failures   []Failure // the same; nil if the file does not say
 	entries    []*summary
 	hasEntries bool
+	keepsNotes bool
 
 	decoder *jsontext.Decoder
 	texts   map[string]string // request headers repeat, so each is kept once
@@ -36,10 +38,10 @@ type creator struct{ Name, Version text }
 type page struct{ ID, Title text }
 
 // decode reads one HAR document, or several one after another.
-func decode(r io.Reader, each func(*document) error) error {
+func decode(r io.Reader, keepNotes bool, each func(*document) error) error {
 	source := stream.NewJSON(r, maxValueBytes, errLongValue)
 	for entries := 0; ; {
-		d := &document{decoder: source.Decoder, texts: map[string]string{}}
+		d := &document{decoder: source.Decoder, keepsNotes: keepNotes, texts: map[string]string{}}
 		err := d.members(func(name string) error {
 			if name == "log" {
 				return d.members(d.logMember)
@@ -111,6 +113,8 @@ func (d *document) logMember(name string) error {
 		_ = json.Unmarshal(value, &d.creator, lenient)
 	case "_problems":
 		_ = json.Unmarshal(value, &d.problems, lenient)
+	case "_failures":
+		_ = json.Unmarshal(value, &d.failures, lenient)
 	case "pages":
 		_ = json.Unmarshal(value, &d.pages, lenient)
 	}

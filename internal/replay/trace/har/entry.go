@@ -29,9 +29,12 @@ type entry struct {
 	FetchType    text `json:"_fetchType"`    // Safari
 
 	// These are our own tour's.
-	Visit     number `json:"_visit"`
-	TopSite   text   `json:"_topSite"`
-	FrameSite text   `json:"_frameSite"`
+	Visit         number `json:"_visit"`
+	TopSite       text   `json:"_topSite"`
+	FrameSite     text   `json:"_frameSite"`
+	IsPreload     text   `json:"_isLinkPreload"`
+	IsUpdateCheck text   `json:"_isUpdateCheck"`
+	ByWorker      text   `json:"_byServiceWorker"`
 }
 
 type request struct {

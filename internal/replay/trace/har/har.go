@@ -22,6 +22,7 @@ type Request struct {
 	URL     string
 	Record  db.Record // without its URL and Host
 	// Related are the URLs that an unsafe request's response names on its own host, or "".
+	// For a GET, the first is an earlier URL whose copy answers it by No-Vary-Search.
 	Related [2]string
 
 	// Estimate is a size to use if no entry gives the URL's real one, or db.Unknown.
@@ -29,15 +30,20 @@ type Request struct {
 	Decoded  bool // the estimate may be of the body unpacked
 	// CacheDisabled says that the file was saved so, and that the request headers which did it have been taken off.
 	CacheDisabled bool
-	Note          Note
+	Note          *Note // nil unless the reader keeps them
 }
 
 // A Note is what an entry says beyond what a cache acts on, for finding an app's faults.
 type Note struct {
-	Visit        int    // of a tour, from 1; 0 if the file does not say
-	Digest       string // of the body; "" if there is none
-	ContentBytes int64  // of the body once it is decoded; 0 if the file does not say
-	Vary         string // the request headers that the response varies on, with commas between
+	Visit             int    // of a tour, from 1; 0 if the file does not say
+	Page              string // the id of its page in the file
+	Digest            string // of the body; "" if there is none
+	ContentBytes      int64  // of the body once it is decoded; 0 if the file does not say
+	WireBytes         int64  // of the body, as the tool saw it arrive; 0 if the file does not say
+	IsPreload         bool
+	IsUpdateCheck     bool // the browser asked whether a service worker's script had changed
+	ByWorker          bool // a service worker made the request
+	Request, Response headers.List
 }
 
 var logKey = regexp.MustCompile(`(?i)"log"\s*:\s*\{`)
@@ -60,9 +66,13 @@ func Is(head []byte) bool {
 // A Reader reads files whose ids have to agree. The zero value is ready.
 type Reader struct {
 	KeepPrivate bool // read the requests of a NetLog's private tabs too
+	KeepNotes   bool
+	// Failures are those of all files so far, if it keeps notes.
+	Failures []Failure
 
-	ids  map[string]db.ID
-	last map[string]variant // by URL, where it varies
+	ids    map[string]db.ID
+	last   map[string]variant // by URL, where it varies
+	search searchClasses
 
 	guessedVariants int
 	hiddenHeader    string // that one of them varies on
@@ -77,7 +87,7 @@ func (r *Reader) start() {
 // Read visits a file's entries in their order. Bodies are never kept. Each warning is "", or goes on from the file's name.
 func (r *Reader) Read(file io.Reader, visit func(*Request) error) (warnings []string, err error) {
 	r.start()
-	err = decode(file, func(d *document) error {
+	err = decode(file, r.KeepNotes, func(d *document) error {
 		warnings = append(warnings, r.settle(d)...)
 		for _, s := range d.entries {
 			if err := visit(&s.Request); err != nil {
@@ -93,6 +103,8 @@ func (r *Reader) settle(d *document) (warnings []string) {
 	inOrder := slices.DeleteFunc(slices.Clone(d.entries), func(s *summary) bool { return s.Verdict != textlog.Request })
 	slices.SortStableFunc(inOrder, func(a, b *summary) int { return cmp.Compare(a.Record.Start, b.Record.Start) })
 	enableCache(inOrder)
+	markRefreshes(inOrder)
+	r.search.relate(inOrder)
 	tabs := map[string]*tab{}
 	for _, p := range d.pages {
 		tabs[string(p.ID)] = &tab{isPage: p.ID != "", titleSite: headers.Site(string(p.Title))}
@@ -110,6 +122,9 @@ func (r *Reader) settle(d *document) (warnings []string) {
 		}
 		s.top, s.frame = cmp.Or(siteNames[s.top], top), cmp.Or(siteNames[s.frame], frame)
 		r.number(s)
+	}
+	if r.KeepNotes {
+		r.Failures = append(r.Failures, d.findFailures(inOrder)...)
 	}
 	for _, problem := range d.problems {
 		warnings = append(warnings, fmt.Sprintf("is of a tour that had a problem: %.300q.", problem))

@@ -4,16 +4,16 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"maps"
 	"regexp"
 	"slices"
 	"strings"
+	"time"
 
+	"pocketcache/db"
 	"pocketcache/internal/headers"
+	"pocketcache/internal/netlog"
 	"pocketcache/internal/replay/trace/stream"
-
-	"github.com/go-json-experiment/json"
-	"github.com/go-json-experiment/json/jsontext"
+	"pocketcache/internal/replay/trace/textlog"
 )
 
 var netLogStart = regexp.MustCompile(`^\s*\{\s*("type"\s*:\s*"constants"\s*,\s*)?"constants"\s*:`)
@@ -21,229 +21,141 @@ var netLogStart = regexp.MustCompile(`^\s*\{\s*("type"\s*:\s*"constants"\s*,\s*)
 // IsNetLog reports whether the text starts as Chrome's NetLog does.
 func IsNetLog(head []byte) bool { return netLogStart.Match(head) }
 
-// constants give the numbers of a NetLog their meaning, which changes with each version.
-type constants struct {
-	Events     map[string]int `json:"logEventTypes"`
-	Sources    map[string]int `json:"logSourceType"`
-	Phases     map[string]int `json:"logEventPhase"`
-	LoadFlags  map[string]int `json:"loadFlag"`
-	TickOffset number         `json:"timeTickOffset"` // in milliseconds, as all times are
-}
-
-type event struct {
-	Type   int    `json:"type"`
-	Phase  int    `json:"phase"`
-	Time   number `json:"time"`
-	Source struct {
-		ID   int `json:"id"`
-		Type int `json:"type"`
-	} `json:"source"`
-	Params jsontext.Value `json:"params"`
-}
-
-// params are those of all the events that are read.
-type params struct {
-	URL          text   `json:"url"`
-	Method       text   `json:"method"`
-	Initiator    text   `json:"initiator"`
-	IsolationKey text   `json:"network_isolation_key"`
-	RequestType  text   `json:"request_type"`
-	LoadFlags    number `json:"load_flags"`
-	Annotation   number `json:"traffic_annotation"`
-	Headers      []text `json:"headers"`
-	ByteCount    number `json:"byte_count"`
-	Host         text   `json:"host"`
-	NetError     int    `json:"net_error"`
-}
-
 // A netLog turns each hop of each of a file's requests into an entry.
 type netLog struct {
 	document
-	constants
-	names       map[int]string // of the events that are read
-	sourceNames map[int]string
-	open        map[int]*job    // by source
-	earlier     map[string]*job // by URL, the last that the server answered in full
-	flush       func() error    // passes on the entries so far
+	earlier map[string]*storedResponse // by URL
+}
 
-	certificates
-	privateTabs
+// A storedResponse is the last that the server sent in full.
+type storedResponse struct {
+	status  int64
+	headers headers.List
+	kind    db.ResourceType
+	wasHit  bool // since it was fetched
 }
 
 // ReadNetLog visits a file's requests in the order in which they ended. It returns warnings as [Reader.Read] does.
 func (r *Reader) ReadNetLog(file io.Reader, visit func(*Request) error) (warnings []string, err error) {
 	r.start()
 	source := stream.NewJSON(file, maxValueBytes, errLongValue)
-	l := &netLog{
-		document: document{decoder: source.Decoder, texts: map[string]string{}}, open: map[int]*job{}, earlier: map[string]*job{},
-		certificates: certificates{checking: map[int]string{}, isBad: map[string]bool{}},
-		privateTabs:  privateTabs{kept: r.KeepPrivate, sites: map[string]bool{}},
-	}
-	l.flush = func() error {
-		for _, s := range l.entries {
-			r.number(s)
-			if err := visit(&s.Request); err != nil {
-				return err
-			}
+	l := &netLog{document{keepsNotes: r.KeepNotes, texts: map[string]string{}}, map[string]*storedResponse{}}
+	private := 0
+	err = netlog.Read(source.Decoder, func(j *netlog.Job) error {
+		switch {
+		case j.IsOwnRedirect || j.IsBrowsers():
+			return visit(&skipped[textlog.BrowsersOwn].Request)
+		case j.IsPrivate && !r.KeepPrivate:
+			private++
+			return visit(&skipped[textlog.Private].Request)
 		}
-		l.entries = l.entries[:0]
-		return nil
-	}
-	for err == nil { // the file is one object, or has one on each line
-		err = l.readObject()
-	}
+		s := l.summariseJob(j)
+		r.number(s)
+		return visit(&s.Request)
+	})
 	switch {
 	case source.Err != nil:
 		return nil, source.Err
-	case errors.Is(err, io.ErrUnexpectedEOF) && l.hasEntries:
-		warnings = append(warnings, "was cut off, as when the browser is killed. It is read as far as it goes.")
-	case !errors.Is(err, io.EOF):
+	case errors.Is(err, netlog.ErrCutOff):
+		warnings = append(warnings, err.Error()+". It is read as far as it goes.")
+	case err != nil:
 		return nil, explain(err, 0)
-	case !l.hasEntries:
-		return nil, errors.New(`this NetLog has no "events"; save it again from chrome://net-export`)
 	}
-	for _, id := range slices.Sorted(maps.Keys(l.open)) {
-		l.open[id].failed = true
-		l.finish(l.open[id])
+	if private > 0 {
+		warnings = append(warnings, fmt.Sprintf("has %d requests of private tabs, which are left out. "+
+			"A scripted browser may use no other kind: --keep-private keeps them.", private))
 	}
-	err = l.flush()
-	return append(warnings, l.warning(), r.hiddenVariants()), err
+	return append(warnings, r.hiddenVariants()), nil
 }
 
-// readObject reads a whole log, or one of its lines: a bare event, or anything under its name.
-func (l *netLog) readObject() error {
-	if l.Events == nil {
-		return l.members(l.readMember)
-	}
-	var line struct {
-		event
-		Type      jsontext.Value `json:"type"` // a number only in a bare event
-		Wrapped   *event         `json:"event"`
-		Constants jsontext.Value `json:"constants"`
-	}
-	if err := l.explainEvent(json.UnmarshalDecode(l.decoder, &line)); err != nil {
-		return err
-	}
+// assumedLifetime is for a hit on a copy that is older than the log, which then has none of its headers.
+var assumedLifetime = headers.List{{Name: "Cache-Control", Value: "max-age=86400"}}
+
+func (l *netLog) summariseJob(j *netlog.Job) *summary {
+	url := headers.CacheURL(j.URL)
+	earlier := l.earlier[url]
+	sinceStart := func(t time.Time) number { return measured(float64(max(t.Sub(j.Began).Milliseconds(), 0))) }
+	e := entry{StartedDateTime: text(j.Began.UTC().Format(time.RFC3339Nano)), Time: sinceStart(j.Ended)}
 	switch {
-	case line.Constants != nil:
-		return errors.New("another NetLog begins inside this one; give each as a file of its own")
-	case line.Wrapped != nil:
-		return l.follow(line.Wrapped)
-	case json.Unmarshal(line.Type, &line.event.Type) == nil:
-		return l.follow(&line.event)
+	case !j.Cached:
+		e.Timings.Wait = sinceStart(j.Answered)
+	case earlier != nil && j.Redirected == (earlier.status/100 == 3):
+		j.Status, j.Response = earlier.status, earlier.headers
+	case j.Redirected:
+		j.Status, j.Response = 301, assumedLifetime
+	default:
+		j.Status, j.Response = 200, assumedLifetime
 	}
-	return nil
-}
-
-func (l *netLog) readMember(name string) error {
-	switch name {
-	case "constants":
-		return l.readConstants()
-	case "events":
-		return l.readEvents()
+	if j.Cached {
+		e.FromCache = "disk"
 	}
-	return l.decoder.SkipValue()
-}
-
-func (l *netLog) readConstants() error {
-	value, err := l.decoder.ReadValue()
-	if err != nil {
-		return err
+	if j.IsDocument() {
+		e.ResourceType = "document"
 	}
-	if json.Unmarshal(value, &l.constants, lenient) != nil || l.Events["URL_REQUEST_START_JOB"] == 0 {
-		return errors.New("the constants of this NetLog can't be read; save it again from chrome://net-export")
+	e.Request = request{text(j.Method), text(j.URL), fieldsOf(j.Request)}
+	e.Response.Status, e.Response.Headers = measured(float64(j.Status)), fieldsOf(j.Response)
+	s := l.summarise(&e)
+	if s.Verdict == textlog.Request {
+		s.takeSize(j)
 	}
-	l.names, l.sourceNames = map[int]string{}, map[int]string{}
-	for name, code := range l.Sources {
-		l.sourceNames[code] = name
+	if s.Verdict != textlog.Request {
+		return skipped[s.Verdict]
 	}
-	for name := range jobEvents {
-		if code, known := l.Events[name]; known {
-			l.names[code] = name
-		}
-	}
-	return nil
-}
-
-func (l *netLog) readEvents() error {
-	if err := l.expect('[', "a list of events"); err != nil {
-		return err
-	}
-	l.hasEntries = true
-	var e event
-	for l.decoder.PeekKind() != ']' {
-		e = event{Params: e.Params[:0]}
-		if err := l.explainEvent(json.UnmarshalDecode(l.decoder, &e)); err != nil {
-			return err
-		}
-		if err := l.follow(&e); err != nil {
-			return err
-		}
-	}
-	_, err := l.decoder.ReadToken()
-	return err
-}
-
-func (l *netLog) explainEvent(err error) error {
-	if errors.As(err, new(*json.SemanticError)) && !errors.Is(err, io.ErrUnexpectedEOF) {
-		return fmt.Errorf("byte %d: this is no event of a NetLog; save the file again", l.decoder.InputOffset())
-	}
-	return err
-}
-
-func (e *event) params() (p params) {
-	if len(e.Params) > 0 {
-		_ = json.Unmarshal(e.Params, &p, stream.LenientJSON) // what can't be read is absent
-	}
-	return p
-}
-
-func (l *netLog) follow(e *event) error {
-	l.hasEntries = true
-	asking := l.askingCache
-	l.askingCache = nil
-	switch source := l.sourceNames[e.Source.Type]; {
-	case source == "MEMORY_CACHE_ENTRY" && asking != nil:
-		l.notePrivate(asking)
-	case source == "CERT_VERIFIER_JOB" && e.Type == l.Events["CERT_VERIFIER_JOB"]:
-		l.noteCheck(e.Source.ID, e.params())
-	case source == "URL_REQUEST" && l.names[e.Type] != "":
-		l.followRequest(l.names[e.Type], e)
-		return l.flush()
-	}
-	return nil
-}
-
-func (l *netLog) followRequest(name string, e *event) {
-	p := e.params()
-	j, begins, ends := l.open[e.Source.ID], e.Phase == l.Phases["PHASE_BEGIN"], e.Phase == l.Phases["PHASE_END"]
+	s.takePlace(j, earlier)
 	switch {
-	case name == "REQUEST_ALIVE" && begins:
-		l.open[e.Source.ID] = &job{annotation: p.Annotation}
-		return
-	case name == "URL_REQUEST_START_JOB" && begins && p.URL != "":
-		next := &job{params: p, began: e.Time.value}
-		if j != nil {
-			l.finish(j)
-			next.annotation = j.annotation
+	case earlier != nil && (j.Cached || j.Status == 304):
+		s.Record.Type, earlier.wasHit = earlier.kind, j.Cached
+	case !j.Cached && j.Status != 304 && s.Record.Method == db.MethodGet:
+		l.earlier[url] = &storedResponse{status: j.Status, headers: j.Response, kind: s.Record.Type}
+	}
+	return s
+}
+
+func fieldsOf(list headers.List) (fields []field) {
+	for _, f := range list {
+		fields = append(fields, field{text(f.Name), text(f.Value)})
+	}
+	return fields
+}
+
+// takeSize fails a response that was cut short.
+func (s *summary) takeSize(j *netlog.Job) {
+	r, read := &s.Record, j.BodyBytes()
+	s.Estimate = db.Unknown
+	switch declared := s.sizes.declared; {
+	case r.Method == db.MethodHead, r.Status == 204:
+		r.BodyBytes = 0
+	case j.Redirected:
+		r.BodyBytes = max(declared, 0)
+	case r.Status == 304 && read == 0:
+	case j.Failed && read != declared:
+		s.keepWhatCame(read)
+	default:
+		r.BodyBytes = read
+	}
+}
+
+// takePlace has the sites from the true key of the cache.
+func (s *summary) takePlace(j *netlog.Job, earlier *storedResponse) {
+	r := &s.Record
+	s.top, s.frame = headers.Site(s.URL), headers.Site(s.URL)
+	if len(j.Sites) > 0 {
+		s.top, s.frame = j.Sites[0], j.Sites[min(1, len(j.Sites)-1)]
+	}
+	isPagesOwn := j.IsDocument() || slices.ContainsFunc([]string{"SUPPORT_ASYNC_REVALIDATION", "VALIDATE_CACHE", "BYPASS_CACHE"}, j.HasLoadFlag)
+	isRefresh := !j.Cached && !isPagesOwn && earlier != nil && earlier.wasHit &&
+		headers.Caching(nil, earlier.headers).StaleWhileRevalidate != db.Unknown
+	for flag, applies := range map[db.Flags]bool{
+		db.MainFrameDocument: j.IsMainFrame,
+		db.SubframeDocument:  j.IsSubframe,
+		db.CrossSiteStart:    j.IsDocument() && strings.HasPrefix(j.Initiator, "http") && headers.Site(j.Initiator) != headers.Site(s.URL),
+		db.OpaqueSite:        slices.Contains(j.Sites, "null") || slices.Contains(j.Sites, "nonce"),
+		db.HistoryNavigation: j.HasLoadFlag("SKIP_CACHE_VALIDATION"),
+		db.BackgroundRefresh: isRefresh,
+		db.CertificateError:  !j.Cached && r.Flags&db.HTTPS != 0 && j.HasBadCertificate,
+	} {
+		if applies {
+			r.Flags |= flag
 		}
-		l.open[e.Source.ID] = next
-		return
-	case j == nil: // it began before the log did
-		return
-	}
-	j.ended = e.Time.value
-	if !strings.HasPrefix(name, "HTTP_CACHE_") { // whose errors say only that there is no copy
-		j.failed = j.failed || p.NetError < 0
-	}
-	jobEvents[name](j, &p)
-	switch {
-	case strings.HasPrefix(name, "HTTP_CACHE_") && begins:
-		j.askedCache, l.askingCache = true, j
-	case name == "URL_REQUEST_DELEGATE_SSL_CERTIFICATE_ERROR":
-		l.isBad[headers.Host(string(j.URL))] = true
-	case name == "REQUEST_ALIVE" && ends:
-		l.finish(j)
-		delete(l.open, e.Source.ID)
 	}
 }

@@ -77,7 +77,7 @@ func (r *Reader) ReadOkHTTP(file io.Reader, visit func(*Request) error) (warning
 	}
 	l.calls = slices.DeleteFunc(l.calls, func(e *entry) bool { return l.repeats[e] })
 	warnings = append(l.warnings(), dateYearless(l.calls))
-	d := &document{texts: map[string]string{}}
+	d := &document{keepsNotes: r.KeepNotes, texts: map[string]string{}}
 	for _, e := range l.calls {
 		if l.whole[e] {
 			d.entries = append(d.entries, d.summarise(e))

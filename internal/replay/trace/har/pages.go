@@ -2,6 +2,7 @@ package har
 
 import (
 	"cmp"
+	"slices"
 	"strings"
 
 	"pocketcache/db"
@@ -13,6 +14,7 @@ type tab struct {
 	isPage    bool   // the file lists it, so it has one top document
 	titleSite string // Chrome and Safari give a page's URL as its title
 	site      string // of the top document, "" before the first
+	origin    string // the same
 	next      string // where the top document was redirected
 	frames    map[string]bool
 }
@@ -27,6 +29,9 @@ func (t *tab) place(s *summary) (top, frame string) {
 	if s.Record.Type != db.TypeDocument {
 		t.assume(s, own, from)
 		top = cmp.Or(t.site, from, own)
+		if t.isOpaque(s) {
+			s.Record.Flags |= db.OpaqueResponse
+		}
 		switch {
 		case t.frames[from]:
 			return top, from
@@ -41,6 +46,7 @@ func (t *tab) place(s *summary) (top, frame string) {
 	if t.isTop(s, from) {
 		s.Record.Flags |= db.MainFrameDocument
 		t.site, t.next, t.frames = own, s.redirectTo, nil
+		t.origin = headers.Origin(s.URL)
 		return own, own
 	}
 	s.Record.Flags |= db.SubframeDocument
@@ -49,6 +55,18 @@ func (t *tab) place(s *summary) (top, frame string) {
 	}
 	t.frames[own] = own != ""
 	return cmp.Or(t.site, t.titleSite, from, own), own
+}
+
+// isOpaque reports whether a request went to another origin than its page's, without CORS.
+func (t *tab) isOpaque(s *summary) bool {
+	if t.origin == "" || t.origin == headers.Origin(s.URL) {
+		return false
+	}
+	if mode, found := s.headers.Get("Sec-Fetch-Mode"); found {
+		return strings.EqualFold(mode, "no-cors")
+	}
+	_, usesCORS := s.headers.Get("Origin")
+	return !usesCORS && slices.Contains([]db.ResourceType{db.TypeImage, db.TypeScript, db.TypeStylesheet, db.TypeMedia}, s.Record.Type)
 }
 
 // assume finds the site of a page whose document is missing, or can't be told to be one.

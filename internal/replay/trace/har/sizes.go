@@ -16,6 +16,7 @@ type sizes struct {
 	body, header, transfer     number
 	content, compression       number // content is the decoded size
 	encoded, hasHeaders, quick bool   // quick: it took no time at all
+	isExact                    bool   // a tour measured what came, whether or not that was all
 	aborted                    bool   // the tool says that it failed
 	open                       bool   // its headers were timed, and its end was not
 }
@@ -34,6 +35,7 @@ func sizesOf(e *entry, response headers.List) sizes {
 		body:     r.BodySize, header: r.HeadersSize, transfer: r.TransferSize,
 		content: r.Content.Size, compression: r.Content.Compression,
 		encoded: encoding != "" && !strings.EqualFold(encoding, "identity"), hasHeaders: len(response) > 0, quick: e.Time.isZero(),
+		isExact: e.Visit.known && r.BodySize.value > 0 && r.Error == "",
 		aborted: r.Error+r.FailureText != "", open: e.Timings.Wait.known && (e.Timings.Receive.denied || e.Time.denied),
 	}
 }
@@ -91,6 +93,8 @@ func (s *summary) settleSize(by creator, measuresContent bool) {
 		s.estimate(content, true)
 	case r.Status/100 == 3:
 		r.BodyBytes = max(z.declared, 0) // a browser reads no further, and some tools give the target's size
+	case z.isExact && r.Status != 206:
+		r.BodyBytes = z.body.whole()
 	case z.aborted, !fromCache && z.isUnfinished(measuresContent):
 		s.keepWhatCame(cmp.Or(wire, content))
 	case z.declared > 0, z.declared == 0 && content == 0:

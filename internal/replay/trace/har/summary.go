@@ -24,6 +24,9 @@ type summary struct {
 	validator  string
 	redirectTo string
 	declared   bool // the browser itself said that this is a document
+	isUntyped  bool // as Chrome leaves a request that no page made
+
+	searchVariance *headers.SearchVariance
 }
 
 // skipped stand for all entries that are no request, so that a file of them takes little memory.
@@ -64,12 +67,24 @@ func (d *document) summarise(e *entry) *summary {
 	e.setTimes(r)
 	s.sizes = sizesOf(e, response)
 	r.ServedBy = servedBy(e, &s.sizes)
-	s.vary, s.validator = headers.VaryNames(response), headers.Validator(response)
-	s.Note = Note{
-		Visit:        int(min(e.Visit.value, math.MaxInt32)),
-		Digest:       string(e.Response.Content.Digest),
-		ContentBytes: max(s.sizes.content.whole(), 0),
-		Vary:         d.once(strings.Join(s.vary, ", ")),
+	s.vary, s.validator = headers.ReadVariance(r, response), headers.Validator(response)
+	if headers.ClearsCache(response) && headers.IsSecure(s.URL) {
+		r.Directives |= db.ClearsCache
+	}
+	s.searchVariance, s.isUntyped = headers.NoVarySearch(response), strings.EqualFold(string(e.ResourceType), "other")
+	if d.keepsNotes {
+		s.Note = &Note{
+			Visit:         int(min(e.Visit.value, math.MaxInt32)),
+			Page:          s.page,
+			Digest:        string(e.Response.Content.Digest),
+			ContentBytes:  max(s.sizes.content.whole(), 0),
+			WireBytes:     s.sizes.onTheWire(d.creator),
+			IsPreload:     e.IsPreload != "",
+			IsUpdateCheck: e.IsUpdateCheck != "",
+			ByWorker:      e.ByWorker != "",
+			Request:       request,
+			Response:      response,
+		}
 	}
 	s.top, s.frame = string(e.TopSite), string(e.FrameSite)
 	s.setLinks(e, response)
@@ -188,6 +203,9 @@ var mediaTypes = []struct {
 
 // resourceType trusts the browser's word, then the response's type, then what the request accepts.
 func resourceType(e *entry, request, response headers.List) (kind db.ResourceType, declared bool) {
+	if _, asksLeave := request.Get("Access-Control-Request-Method"); asksLeave {
+		return db.TypePreflight, true
+	}
 	destination, _ := request.Get("Sec-Fetch-Dest")
 	for _, name := range []string{string(e.ResourceType), destination} {
 		if kind, ok := typeNames[strings.ToLower(name)]; ok {

@@ -30,11 +30,28 @@ func split(url string) (p parts) {
 // File returns the last part of the path.
 func File(url string) string { return split(url).file }
 
+// Path returns what lies between the host and the query.
+func Path(url string) string { return split(url).folder + split(url).file }
+
 // WithoutQuery returns all before the question mark.
 func WithoutQuery(url string) string {
 	url, _, _ = strings.Cut(url, "?")
 	return url
 }
+
+// WithoutParameters returns a URL without the named ones. One that has only a value is named "".
+func WithoutParameters(url string, names []string) string {
+	base, query, _ := strings.Cut(url, "?")
+	return base + "?" + strings.Join(slices.DeleteFunc(strings.Split(query, "&"), func(pair string) bool {
+		name, _, isNamed := strings.Cut(pair, "=")
+		return isNamed && slices.Contains(names, name) || !isNamed && slices.Contains(names, "")
+	}), "&")
+}
+
+var assetFolder = regexp.MustCompile(`/(static|assets)/`)
+
+// IsInAssets reports whether a URL lies in a folder where builds put an app's own files.
+func IsInAssets(url string) bool { return assetFolder.MatchString(Path(url)) }
 
 // parameters gives a value without a name, as in "?1712345678", the name "".
 func parameters(query string) map[string]string {
@@ -80,8 +97,8 @@ var (
 // IsSignature reports whether a parameter's name is that of a signature or its expiry.
 func IsSignature(name string) bool { return signatureName.MatchString(name) }
 
-// Passing returns the parameters that look as if the next load had other values: signatures, random numbers, and the time of the request.
-func Passing(url string, requested time.Time) (names []string) {
+// VolatileParameters returns the parameters that look as if the next load had other values: signatures, random numbers, and the time of the request.
+func VolatileParameters(url string, requested time.Time) (names []string) {
 	for name, value := range parameters(split(url).query) {
 		if IsSignature(name) || busterName.MatchString(name) || randomNumber.MatchString(value) || isAbout(value, requested) {
 			names = append(names, name)
@@ -118,7 +135,7 @@ func Pattern(url string, change Change, alike bool) string {
 			folders[i] = "*"
 		}
 	}
-	if alike {
+	if alike && (p.query == "" || path.Ext(p.file) != "") { // otherwise the query names the file
 		p.file = "*" + path.Ext(p.file)
 	}
 	pairs := strings.FieldsFunc(p.query, func(r rune) bool { return r == '&' })
