@@ -1,7 +1,7 @@
 version: "2"
 run:
   tests: true
-  build-tags: [wine]
+  build-tags: [wine, realapps]
 linters:
   default: standard
   enable:

@@ -41,14 +41,17 @@ need_browser() {
   have_browser || { apt_install chromium && have_browser; }
 }
 
-# need_nginx is the same for a real server and a real site. Installing Debian's nginx would start
-# a server on port 80, so its package is only unpacked, into bin/, where the tests then find it.
+# unpack_package NAME puts Debian's package of a server into bin/NAME. Installing it would start that server on port 80.
+unpack_package() {
+  mkdir -p "$root/bin/$1" && (cd "$root/bin/$1" && apt-get download -qq "$1" 2>/dev/null && dpkg-deb -x "$1"_*.deb . && rm "$1"_*.deb)
+}
+
+# need_nginx is need_browser for a real server and a real site.
 need_nginx() {
   [ -d /usr/share/doc/python3/html/library ] || apt_install python3-doc || return 1
   export PATH=$PATH:/usr/sbin:$root/bin/nginx/usr/sbin
   command -v nginx >/dev/null && return
-  apt_install libcrypt1 libpcre2-8-0 libssl-dev zlib1g && mkdir -p "$root/bin/nginx" &&
-    (cd "$root/bin/nginx" && apt-get download -qq nginx 2>/dev/null && dpkg-deb -x nginx_*.deb . && rm nginx_*.deb) && command -v nginx >/dev/null
+  apt_install libcrypt1 libpcre2-8-0 libssl-dev zlib1g && unpack_package nginx && command -v nginx >/dev/null
 }
 
 need_okhttp() {

@@ -63,6 +63,8 @@ func TestCasesAreReadRight(t *testing.T) {
 		"unpacked-bodysize.har":   {1, 2, 1, 180_000, "unpacked", ""},
 		"redirect-sizes.har":      {1, 3, 0, 50_000, "", ""},
 		"unnamed-status.csv":      {2, 3, 1, 24_000, `"code_returned" is ignored. If it names the status`, ""},
+		"range-without-unit.har":  {1, 4, 0, 16_000, "", ""},
+		"s3-access.log":           {1, 4, 2, 28_000, "", ""},
 		"hits-left-out.har":       {1, 5, 0, 8000, "leave them out", ""},
 	} {
 		got := s.readAs(casePath(t, name))
@@ -168,4 +170,10 @@ func TestHistoriesAreReadRight(t *testing.T) {
 	s.expect(0, "20 (after a person's first 30 days)", "model", "--visits", casePath(t, "stray-old-visit.csv"), "--days", "30", "--save", "first")
 	s.write("two.csv", "user,time,url\na,1772445600,a.example\n"+thrice("b,1772445600,a.example"))
 	s.expect(0, "3 (of people after the first 1)", "model", "--visits", "two.csv", "--people", "1", "--save", "one")
+}
+
+func TestASemicolonInAUserAgentIsNoDelimiter(t *testing.T) {
+	s := newShell(t)
+	s.write("balancer.log", strings.Repeat(`https 2026-03-02T10:00:00Z 192.0.2.7 200 5000 /a.png "Mozilla/5.0 (Linux; Android 14; K)" -`+"\n", 3))
+	s.expect(1, `6  "/a.png"`, "run", "balancer.log")
 }

@@ -127,7 +127,7 @@ func TestCheckKeepsAURLText(t *testing.T) {
 	s.says("check app.har --output markdown --html r.html", "- `app.example/%60<img src=x onerror=alert(1)>.js`")
 	ask := openReport(t, filepath.Join(s.dir, "r.html"))
 	if got := ask(`return [document.images.length, document.documentElement.scrollWidth, $("#urls tr:nth-child(3)").innerText]`); !strings.HasPrefix(got, "0,360,") ||
-		!strings.Contains(got, ".js\tdownloaded 4.88 KiB\tdownloaded 4.88 KiB\t1") {
+		!strings.Contains(got, ".js\ndownloaded 4.88 KiB\ndownloaded 4.88 KiB\n1") {
 		t.Errorf("%q", got)
 	}
 }
@@ -139,5 +139,7 @@ func TestCheckRefusesWithAReason(t *testing.T) {
 	s.expect(1, "t.csv: a check needs response headers", "check", "t.csv")
 	s.expect(1, "a check needs URLs", "check", "study")
 	s.expect(2, "goes with --baseline", "check", "t.csv", "--tolerance", "9%")
+	s.expect(1, "--tolerance 5 means 5 bytes; for a percentage, write 5%", "check", "t.csv", "--baseline", "t.csv", "--tolerance", "5")
+	s.expect(2, "choose from nginx", "check", "t.csv", "--server", "iis")
 	s.expect(2, "such as 5%", "check", "t.csv", "--baseline", "t.csv", "--tolerance", "-9%")
 }

@@ -14,7 +14,7 @@ import (
 )
 
 // keyedByData are the JSON objects whose keys come from the input.
-var keyedByData = []string{"skipped", "first_skipped", "not_counted", "used", "served_by"}
+var keyedByData = []string{"set_headers", "skipped", "first_skipped", "not_counted", "used", "served_by"}
 
 // addFields adds the path of every field in a JSON value, at every depth.
 func addFields(fields map[string]bool, path string, value json.RawMessage) {
@@ -45,6 +45,9 @@ func outputFields(s shell) map[string]bool {
 		s.Fatal(err)
 	}
 	visit := []exchange{frontPage, {"https://app.example/a.js", "script", 1000, "Cache-Control: no-store"}}
+	faulty := append(visit, exchange{"https://app.example/a.7c1e09ab.js", "script", 2000, "Server: nginx"},
+		exchange{"https://ads.example/a.js", "script", 3000, ""}, exchange{"https://app.example/gone.js", "script", 0, ""})
+	s.write("faulty.har", strings.Replace(panelHAR(10, faulty, faulty), `gone.js", "headers": []}, "response": {"status": 200`, `gone.js"}, "response": {"status": 404`, 1))
 	s.write("old.har", panelHAR(10, visit[:1], visit[:1]))
 	s.write("app.har", panelHAR(10, visit, visit))
 	s.write("dropout.csv", "user,time,url,size\nb,2026-01-01,/a,100\na,2026-01-01,/a,100\na,2026-01-02,/a,100\n"+strings.Repeat("a,2026-01-03,/a,100\n", 5))
@@ -56,6 +59,8 @@ func outputFields(s shell) map[string]bool {
 		{"inspect", "study"},
 		{"policies"},
 		{"check", "app.har", "--baseline", "old.har"},
+		{"check", "faulty.har"},
+		{"check", "native.har", "--client", "glide"},
 		{"model", "--pages", "app.har", "--browser", "ideal"},
 		{"model", "--pages", "native.har", "--client", "workbox", "--days", "3"},
 		{"budget", "t.csv"},
@@ -101,7 +106,8 @@ func TestEveryFieldNameStays(t *testing.T) {
 
 	// A field that the commands above never print would be pinned by nothing.
 	sources, _ := filepath.Glob("../../internal/replay/report/*.go")
-	for _, path := range sources {
+	questions, _ := filepath.Glob("../../internal/replay/*/*json.go")
+	for _, path := range append(sources, questions...) {
 		if name := filepath.Base(path); name == "chart.go" || name == "html.go" {
 			continue // only the report's own script reads theirs
 		}

@@ -145,6 +145,7 @@ func TestEachLibrarysOwnRules(t *testing.T) {
 		{"kingfisher -s inf --expire-after never", "0a 400a", 1},                        // overridden
 		{"flutter --max-entries 2", "0a 0b 0c 1a", 1},                                   // spares the last day's
 		{"flutter --max-entries 2", "0a 0b 0c 30d 31a", 0},                              // but no longer
+		{"flutter --max-entries 2", "0a 0b 30c 30d 31a 31b", 2},                         // and those come on top of its limit
 		{"workbox -s inf --expire-after 10h", "0a 6a 12a 13a", 2},                       // counts from storing
 		{"workbox --max-entries 2", "0a 0b 0a 0c 0a 0b", 2},                             // by last use
 		{"coil -s inf", "0a 9000a", 1},                                                  // ignores no-store, and time

@@ -27,7 +27,7 @@ func main() {
 	http.HandleFunc("/sale", page)
 	http.HandleFunc("/style.css", file("text/css", forAYear, "/*%s*/", 40_000))
 	http.HandleFunc("/photos/", file("image/svg+xml", forAYear, `<svg xmlns="http://www.w3.org/2000/svg"><!--%s--></svg>`, 60_000))
-	http.HandleFunc("/app.js", file("text/javascript", scriptCaching(), "/*%s*/", 400_000))
+	http.HandleFunc("/app.3f9a1c2e.js", file("text/javascript", scriptCaching(), "/*%s*/", 400_000))
 
 	listener, err := net.Listen("tcp", "127.0.0.1:"+*port)
 	if err != nil {
@@ -37,7 +37,7 @@ func main() {
 	log.Fatal(http.Serve(listener, nil))
 }
 
-// scriptCaching is the first mistake: a script that never changes may not be stored.
+// scriptCaching is the first mistake: a script may not be stored, though its name changes with its content.
 func scriptCaching() string {
 	if *fixed {
 		return forAYear
@@ -56,7 +56,7 @@ func signature() string {
 
 func page(w http.ResponseWriter, r *http.Request) {
 	w.Header().Set("Cache-Control", "no-store")
-	html := `<!doctype html><title>A synthetic shop</title><link rel=icon href="data:,"><link rel=stylesheet href=/style.css><script src=/app.js></script>`
+	html := `<!doctype html><title>A synthetic shop</title><link rel=icon href="data:,"><link rel=stylesheet href=/style.css><script src=/app.3f9a1c2e.js></script>`
 	first := 0
 	if r.URL.Path == "/sale" {
 		first = photosPerPage

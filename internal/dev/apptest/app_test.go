@@ -28,10 +28,10 @@ const password, session = "c0rrect h0rse&", "s3ssion-0f-ann"
 
 // An app has a login, a feed that loads on scrolling and a page behind a link.
 type app struct {
-	mu     sync.Mutex
-	mended string // the path of the one fault that it does not have
-	broken bool   // vendor.js has turned no-store
-	served int
+	mu      sync.Mutex
+	isFixed bool // as the check advises
+	broken  bool // vendor.js has turned no-store
+	served  int
 }
 
 const head = `<!doctype html><meta name=viewport content="width=device-width"><link rel=icon href="data:,">`
@@ -69,12 +69,12 @@ func (a *app) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	case cookie == nil:
 		http.Redirect(w, r, "/login", http.StatusFound)
 	case path == "/feed":
-		http.SetCookie(w, &http.Cookie{Name: "seen", Value: strconv.Itoa(a.served)})
-		fmt.Fprintf(w, feedPage, "cdn"+a.unless("/mirror.js"), strings.TrimSuffix("?t="+a.unless("/config.json"), "?t="))
+		http.SetCookie(w, &http.Cookie{Name: "seen", Value: a.serial()})
+		fmt.Fprintf(w, feedPage, "cdn"+a.serial(), strings.TrimSuffix("?t="+a.serial(), "?t="))
 	case path == "/api/feed":
 		var photos []string
 		for n := range 8 {
-			photos = append(photos, fmt.Sprintf(`"/photos/%s-%d.png?sig=0%s"`, r.FormValue("page"), n, a.unless("/photos/")))
+			photos = append(photos, fmt.Sprintf(`"/photos/%s-%d.png?sig=0%s"`, r.FormValue("page"), n, a.serial()))
 		}
 		fmt.Fprintf(w, `{"photos": [%s], "likes": "%x"}`, strings.Join(photos, ","), noise(strconv.Itoa(a.served), 2000))
 	case path == "/stats":
@@ -84,9 +84,9 @@ func (a *app) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	}
 }
 
-// unless returns what differs at each request, or "" if that fault is mended.
-func (a *app) unless(fault string) string {
-	if a.mended == fault {
+// serial returns what differs at each request, or "" once the app is fixed.
+func (a *app) serial() string {
+	if a.isFixed {
 		return ""
 	}
 	return strconv.Itoa(a.served)
@@ -115,9 +115,9 @@ func (a *app) serveFile(w http.ResponseWriter, r *http.Request) {
 	header.Set("ETag", `"1"`)
 	var modified time.Time
 	switch {
-	case a.mended == path && path == "/app.js":
+	case a.isFixed && (path == "/app.js" || path == "/font.woff2" || path == "/chart.js"):
 		header.Set("Cache-Control", "no-cache")
-	case a.mended == path:
+	case a.isFixed && path == "/icons.css":
 	case path == "/app.js":
 		header.Set("Cache-Control", "no-cache")
 		header.Set("ETag", fmt.Sprintf(`"%d"`, a.served))

@@ -2,6 +2,7 @@ package apptest
 
 import (
 	"encoding/json"
+	"flag"
 	"math"
 	"net/http/httptest"
 	"os"
@@ -21,7 +22,11 @@ import (
 var programs string // the folder of the built commands
 
 func TestMain(m *testing.M) {
-	var err error
+	// A tour mostly waits, so more can run at once than there are processors.
+	err := flag.Set("test.parallel", "4")
+	if err != nil {
+		panic(err)
+	}
 	programs, err = os.MkdirTemp("", "pocketcache-")
 	defer os.RemoveAll(programs)
 	for _, name := range []string{"capture", "replay"} {
@@ -49,15 +54,17 @@ click #stats
 // An engineer has an app behind nginx, and a folder.
 type engineer struct {
 	*testing.T
-	server *nginx.Server
-	dir    string
+	server  *nginx.Server // nil unless the app is behind one
+	opening string        // the end of the URL with which each visit begins
+	env     []string
+	dir     string
 }
 
 func newEngineer(t *testing.T, a *app) *engineer {
 	t.Parallel()
 	backend := httptest.NewServer(a)
 	t.Cleanup(backend.Close)
-	return &engineer{t, nginx.Proxy(t, backend.URL), chromiumtest.TempDir(t)}
+	return &engineer{T: t, server: nginx.Proxy(t, backend.URL), dir: chromiumtest.TempDir(t), opening: "/feed"}
 }
 
 func (e *engineer) must(err error) {
@@ -72,7 +79,7 @@ func (e *engineer) run(exit int, program string, args ...string) (string, string
 	e.Helper()
 	var messages strings.Builder
 	cmd := exec.CommandContext(e.Context(), filepath.Join(programs, program), args...)
-	cmd.Dir, cmd.Stderr, cmd.Env = e.dir, &messages, append(os.Environ(), "PASSWORD="+password)
+	cmd.Dir, cmd.Stderr, cmd.Env = e.dir, &messages, slices.Concat(os.Environ(), []string{"PASSWORD=" + password}, e.env)
 	out, _ := cmd.Output()
 	if cmd.ProcessState.ExitCode() != exit {
 		e.Fatalf("%s %q: exit %d, want %d:\n%s%s", program, args, cmd.ProcessState.ExitCode(), exit, out, &messages)
@@ -80,14 +87,14 @@ func (e *engineer) run(exit int, program string, args ...string) (string, string
 	return string(out), messages.String()
 }
 
-// browse runs a command of capture on a tour, and returns its messages and what each visit to the feed took by the server's log.
+// browse runs a command of capture on a tour, and returns its messages and what each visit took by the server's log.
 func (e *engineer) browse(exit int, steps, line string, flags ...string) (messages string, visits []traffic) {
 	e.Helper()
 	e.must(os.WriteFile(filepath.Join(e.dir, "tour.txt"), []byte(steps), 0o600))
 	before := len(e.server.Log())
 	_, messages = e.run(exit, "capture", slices.Concat(strings.Fields(line), []string{"--browser-path", chromiumtest.Path(e), "--"}, e.server.Flags(), flags)...)
 	for _, hit := range e.server.Log()[before:] {
-		if strings.HasSuffix(hit.URL, "/feed") || visits == nil {
+		if strings.HasSuffix(hit.URL, e.opening) || visits == nil {
 			visits = append(visits, traffic{})
 		}
 		visits[len(visits)-1].Bytes += hit.Bytes
@@ -131,15 +138,39 @@ type traffic struct {
 	RoundTrips int64 `json:"round_trips"`
 }
 
+func (t *traffic) add(other traffic) {
+	t.Bytes += other.Bytes
+	t.RoundTrips += other.RoundTrips
+}
+
 type checked struct {
-	First  traffic `json:"first_visit"`
-	Repeat traffic `json:"repeat_visit"`
-	Fixes  []struct {
+	First    traffic `json:"first_visit"`
+	Repeat   traffic `json:"repeat_visit"`
+	Later    traffic `json:"later_visit"`
+	Accounts []struct {
 		traffic
-		Kind  string
-		Guess bool
-		URLs  []string
+		Cause string
 	}
+	Fixes      []fix
+	OtherSites []struct{ URL string } `json:"other_sites"`
+}
+
+type fix struct {
+	traffic
+	First       traffic `json:"first_visit"`
+	Kind        string
+	Guess       bool
+	URLs        []string
+	SetHeaders  map[string]*string `json:"set_headers"`
+	ServerLines string             `json:"server_lines"`
+}
+
+// savings are those of all fixes in the repeat visit.
+func (c checked) savings() (sum traffic) {
+	for _, f := range c.Fixes {
+		sum.add(f.traffic)
+	}
+	return sum
 }
 
 func (e *engineer) wantPlantedFaults(c checked) {
@@ -164,16 +195,13 @@ func TestEachFaultIsNamedAndItsFixSavesWhatWasSaid(t *testing.T) {
 	e.wantNear("the repeat visit", c.Repeat.Bytes, repeat.Bytes, 0.05)
 	e.wantNear("its round trips", c.Repeat.RoundTrips, repeat.RoundTrips, 0)
 	e.wantPlantedFaults(c)
-	for i, fault := range faults {
-		a.mu.Lock()
-		a.mended = fault.path
-		a.mu.Unlock()
-		_, mended := e.tour("mended.har")
-		if fix := c.Fixes[i]; fix.Bytes > 0 {
-			e.wantNear("the bytes saved on "+fault.path, fix.Bytes, repeat.Bytes-mended.Bytes, 0.1)
-		}
-		e.wantNear("the round trips saved on "+fault.path, c.Fixes[i].RoundTrips, repeat.RoundTrips-mended.RoundTrips, 0)
-	}
+	a.mu.Lock()
+	a.isFixed = true
+	a.mu.Unlock()
+	_, fixed := e.tour("fixed.har")
+	saved := c.savings()
+	e.wantNear("the bytes saved", saved.Bytes, repeat.Bytes-fixed.Bytes, 0.01)
+	e.wantNear("the round trips saved", saved.RoundTrips, repeat.RoundTrips-fixed.RoundTrips, 0)
 
 	// Another tool's file has no digests and no marks.
 	text, err := os.ReadFile(filepath.Join(e.dir, "app.har"))
@@ -198,7 +226,7 @@ func TestTheBaselinePassesAnUnchangedAppAndFailsABrokenOne(t *testing.T) {
 	a.mu.Unlock()
 	e.tour("new.har")
 	out, _ := e.run(3, "replay", "check", "new.har", "--baseline", "old.har", "--output", "markdown")
-	if !regexp.MustCompile("FAILED.*\n\n- \\+.* `https://app.test/vendor.js`\n\n").MatchString(out) {
+	if !regexp.MustCompile("FAILED.*\n\n- `https://app.test/vendor.js` .*\n\n").MatchString(out) {
 		t.Errorf("the bundle is not named, or not alone:\n%s", out)
 	}
 }
@@ -231,15 +259,15 @@ func TestTheModelAgreesWithARealCacheOfItsSize(t *testing.T) {
 func TestATourReportsByLineAndKeepsNoSecret(t *testing.T) {
 	e := newEngineer(t, new(app))
 	messages, _ := e.browse(1, "https://app.test/feed\nhttps://app.test/stats", "tour tour.txt --out lost.har")
-	e.wantText(messages, "tour line 1: the page ended on another address, app.test/login", "2 of 2 pages loaded, but 2 of them ended on another address")
+	e.wantText(messages, "tour line 1: the page ended on another address, https://app.test/login", "2 of 2 pages loaded, but 2 of them ended on another address")
 	_, messages = e.run(0, "replay", "check", "lost.har")
 	e.wantText(messages, "a tour that had a problem")
 
 	messages, _ = e.browse(1, logIn+"https://app.test/stats\ntype input $PASSWORD\nclick button\nclick ]\nclick #absent\nhttps://app.test/gone", "tour tour.txt --out app.har")
-	e.wantText(messages, "line 8: its selector is not valid CSS", "line 9: its selector matches nothing", "line 10: the page has the status 404")
+	e.wantText(messages, "line 8: its selector is not valid CSS", "line 9: its selector matches nothing", "line 10: https://app.test/gone has the status 404")
 	text, err := os.ReadFile(filepath.Join(e.dir, "app.har"))
 	e.must(err)
-	e.wantText(string(text), "https://app.test/stats?q=digest-", "holds your app's URLs")
+	e.wantText(string(text), "https://app.test/stats?q=hidden-1", "holds your app's URLs")
 	for _, secret := range []string{"c0rrect", "h0rse", session, "Log in", "<script"} {
 		if strings.Contains(string(text)+messages, secret) {
 			t.Errorf("%q was kept", secret)

@@ -81,6 +81,12 @@ func Proxy(tb testing.TB, app string) *Server {
 	return start(tb, "location / { proxy_pass "+app+"; proxy_set_header Host $host; proxy_http_version 1.1; }")
 }
 
+// Serve has the given lines in its server's block.
+func Serve(tb testing.TB, lines string) *Server {
+	tb.Helper()
+	return start(tb, lines)
+}
+
 func start(tb testing.TB, site string) *Server {
 	tb.Helper()
 	program, err := exec.LookPath("nginx")

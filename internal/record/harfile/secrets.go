@@ -219,7 +219,7 @@ func (n *needle) matches(parts []part, all string, owners []int) (found []int) {
 		isWholeWords := (from == 0 || all[from-1] == ' ') && to < len(all) && all[to] == ' '
 		isWholeParts := isWholeWords && (from == 0 || owners[from-1] != owners[from]) && (to+1 == len(all) || owners[to+1] != owners[to])
 		switch {
-		case len(n.words) < shortestTyped && !isWholeParts:
+		case len(n.words) < shortestTyped && !isWholeParts && (!isWholeWords || !n.isSecret):
 		case !n.isSecret && oneWord.MatchString(n.plain) && !isWholeWords: // as "test" is in "latest"
 		default:
 			found = append(found, owners[from:to]...)

@@ -12,30 +12,34 @@ const profilePrefix, lockName = "pocketcache-tour-", "tour.lock"
 
 // A profile is the browser's folder for one tour. It holds the login, and is locked for as long as the tour's process lives.
 type profile struct {
-	path string
-	lock *flock.Flock
+	path      string
+	lock      *flock.Flock
+	abandoned []string // by earlier tours, whose browsers may have been still writing when those were first removed
 }
 
 func newProfile() (*profile, error) {
-	removeAbandonedProfiles()
+	abandoned := removeAbandonedProfiles()
 	path, err := os.MkdirTemp("", profilePrefix)
 	if err != nil {
 		return nil, err
 	}
-	p := &profile{path, flock.New(filepath.Join(path, lockName))}
+	p := &profile{path, flock.New(filepath.Join(path, lockName)), abandoned}
 	return p, p.lock.Lock()
 }
 
 // remove tries for a moment, since the browser's helpers may still be writing.
 func (p *profile) remove() {
 	_ = p.lock.Close() // Windows would not remove an open file
+	for _, path := range p.abandoned {
+		_ = os.RemoveAll(path)
+	}
 	for deadline := time.Now().Add(patience); os.RemoveAll(p.path) != nil && time.Now().Before(deadline); {
 		time.Sleep(5 * glance)
 	}
 }
 
-// removeAbandonedProfiles clears up after tours that were killed.
-func removeAbandonedProfiles() {
+// removeAbandonedProfiles clears up after tours that were killed, and returns their folders.
+func removeAbandonedProfiles() (abandoned []string) {
 	// A profile that no browser has used yet is about to be locked, and one with no lock may be in use by an older release.
 	const longestTour = time.Hour
 	paths, _ := filepath.Glob(filepath.Join(os.TempDir(), profilePrefix+"*"))
@@ -50,6 +54,8 @@ func removeAbandonedProfiles() {
 		_ = lock.Close()
 		if isFree && len(contents) > 1 || (isFree || os.IsNotExist(err)) && time.Since(folder.ModTime()) > longestTour {
 			_ = os.RemoveAll(path) // it may be another user's
+			abandoned = append(abandoned, path)
 		}
 	}
+	return abandoned
 }

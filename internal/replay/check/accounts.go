@@ -133,15 +133,15 @@ func (a *app) whyLeft(f *file, resource *Resource, asIs *replay) (Cause, string)
 	case r.Status == http.StatusPartialContent && r.RangeStart == db.Unknown:
 		return NotCacheable, "It asks for a range that is not one of bytes. Put the range in the URL to have it cached."
 	case a.requests[f.rows[0]].visit == a.last:
-		return Changed, "The first visit did not load it."
+		return Changed, "The first visit loaded neither that URL nor that content."
 	case f.content == different && a.RecordedVisits == 1:
 		return Changed, "It is an API's reply, which is assumed to change."
 	case f.content == different:
 		return Changed, "Its content changed."
 	case !isDownloaded && !r.isRedirect():
 		return Checked, whyChecked(f, resource)
-	case !r.isWorthCaching():
-		return Small, "It is so small that asking whether it has changed would cost as much."
+	case r.BodyBytes < leastReply:
+		return Small, "It is too small to be worth a change."
 	case f.content == incomparable:
 		return Unknown, "It came again at the same size, and the input can't show whether it changed."
 	case slices.ContainsFunc(f.rows, func(row int) bool { return asIs.later[row].Reason == httpcache.Changed }):

@@ -99,6 +99,8 @@ func (d *diagnosis) diagnose(f *file, hasFix bool) *fault {
 	switch {
 	case f.isIgnored || !f.content.isSame() || lead.isDropped:
 		return nil
+	case f.isMoved && !lead.isWorthCaching():
+		return nil
 	case lead.Type == db.TypePreflight:
 		return d.repeatedPreflight(f)
 	case lead.isRedirect():

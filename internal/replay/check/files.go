@@ -2,6 +2,7 @@ package check
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 	"strings"
 	"time"
@@ -32,7 +33,7 @@ func (a *app) findFiles() {
 	for row := range a.requests {
 		r := &a.requests[row]
 		f := byKey[r.key()]
-		mayMove := f == nil && !index.isInEveryVisit(r.url) && r.isWorthCaching()
+		mayMove := f == nil && !index.isInEveryVisit(r.url)
 		if mayMove {
 			f = index.movedFrom(row)
 		}
@@ -98,6 +99,14 @@ const (
 	sameDigest
 )
 
+// loosestMatch is stricter for beacons and small replies, which are often alike.
+func (r *request) loosestMatch() match {
+	if r.isWorthCaching() && !r.isSmallReply() {
+		return sameDigest
+	}
+	return samePath
+}
+
 func newMoveIndex(a *app) *moveIndex {
 	index := &moveIndex{app: a, visits: map[string]*visitCount{}, candidates: map[moveKey][]*file{}}
 	for i := range a.requests {
@@ -129,7 +138,7 @@ func (x *moveIndex) key(m match, r *request, digest string) moveKey {
 	lasting := slices.DeleteFunc(parameterNames(r.url), func(name string) bool { return !x.isInEveryVisit(name) })
 	switch m {
 	case samePath:
-		key.place = urlshape.Path(r.url) + strings.Join(lasting, "")
+		key.place = fmt.Sprint(r.Method, r.key().rangeStart, urlshape.Path(r.url), lasting)
 	case sameName:
 		key.place = urlshape.File(r.url)
 	}
@@ -144,7 +153,7 @@ func (x *moveIndex) digestOf(row int) string {
 }
 
 func (x *moveIndex) add(f *file, row int) {
-	for m := samePath; m <= sameDigest; m++ {
+	for m := samePath; m <= x.requests[row].loosestMatch(); m++ {
 		for _, digest := range []string{x.digestOf(row), anyDigest} {
 			key := x.key(m, &x.requests[row], digest)
 			x.candidates[key] = append(x.candidates[key], f)
@@ -155,7 +164,7 @@ func (x *moveIndex) add(f *file, row int) {
 // movedFrom returns nil if the URL is of a new file.
 func (x *moveIndex) movedFrom(row int) *file {
 	r := &x.requests[row]
-	for m := samePath; m <= sameDigest; m++ {
+	for m := samePath; m <= r.loosestMatch(); m++ {
 		for _, digest := range []string{x.digestOf(row), anyDigest} {
 			f := x.next(x.key(m, r, digest), r)
 			if f == nil {

@@ -68,6 +68,10 @@ func (a *app) gatherFixes(faults [][]*fault, asIs, fixed *replay) (fixes []*Fix)
 			fix.GuessedURLs = append(fix.GuessedURLs, url)
 		}
 	}
+	fixes = slices.DeleteFunc(fixes, func(fix *Fix) bool {
+		matters := func(f *file) bool { return !a.requests[f.lead].isSmallReply() || !a.requests[f.lead].isContent() }
+		return fix.Saves.Later.Bytes < leastReply && !slices.ContainsFunc(fix.files, matters)
+	})
 	slices.SortStableFunc(fixes, func(f, g *Fix) int {
 		return cmp.Or(cmp.Compare(g.worth(), f.worth()), compareTraffic(g.Saves.Later, f.Saves.Later), compareTraffic(g.Saves.First, f.Saves.First))
 	})

@@ -174,6 +174,9 @@ func (d *diagnosis) askFirst(f *file, t *fault) {
 	}
 	const tag = "an `ETag` made from its content"
 	t.risk = "None for freshness. The server must answer 304 while the content stays."
+	if f.isStatic && !f.isEntryPoint {
+		t.risk += " Each use still costs a round trip, which only a hash in its name could spare."
+	}
 	switch hasValidator := r.has(db.HasETag | db.HasLastModified); {
 	case len(changes) == 0:
 		t.change = "Send " + tag + ", so that it comes only when it has changed."

@@ -139,10 +139,13 @@ func unusablePreload(use *request) *fault {
 }
 
 func refusal(f *file, r *request) *fault {
+	if r.ByWorker && r.BodyBytes < leastReply && !f.isHashed() {
+		return nil // Workbox does that with the few small files that have no hash
+	}
 	t := &fault{
 		kind: "cache_refused", cause: "A script refuses the cache for it, as `cache: \"no-store\"` or `\"reload\"` does.",
 		change: "Fetch it with `cache: \"no-cache\"`, which asks the server whether the copy is still good.",
-		risk:   "None for freshness. The response is then stored on the device.",
+		risk:   "The response is then stored on the device.",
 	}
 	if r.ByWorker {
 		t.cause = "The service worker downloads it again, past the browser's copy, as `cache: \"reload\"` does."

@@ -47,7 +47,7 @@ func (r *request) endsIn(endings []string) bool {
 	return r.Type != db.TypeDocument && r.Type != db.TypePreflight && slices.Contains(endings, path.Ext(urlshape.File(r.url)))
 }
 
-// Below these sizes a response is likely a beacon, or a reply that costs no more than asking whether it has changed.
+// Below these sizes a response is likely a beacon, or a reply that is not worth a change to the app.
 const leastFile, leastReply = 100, 2 << 10
 
 // isContent reports whether a cache could answer the request with the content that it asks for.
@@ -58,9 +58,11 @@ func (r *request) isContent() bool {
 
 // isWorthCaching leaves out documents, which must stay fresh, and what is too small to matter.
 func (r *request) isWorthCaching() bool {
-	isLarge := r.BodyBytes >= leastReply || r.isStatic() && r.BodyBytes >= leastFile
-	return r.isContent() && r.Type != db.TypeDocument && isLarge
+	return r.isContent() && r.Type != db.TypeDocument && (r.isCode() || r.BodyBytes >= leastFile)
 }
+
+// isSmallReply reports whether it is worth a fix only together with others.
+func (r *request) isSmallReply() bool { return !r.isStatic() && r.BodyBytes < leastReply }
 
 func (a *app) findRoles() {
 	ownSites, schemes := a.findOwnSites(), map[string]bool{}

@@ -237,8 +237,6 @@ func (s *Study) tradeOffLegend() string {
 	switch library := s.Browser.Library; {
 	case library != nil && library.ImagesOnly:
 		return text + " Resized copies are not modelled."
-	case library != nil:
-		return text + " Chromium's padding of opaque responses is not modelled."
 	case s.Browser == httpcache.Ideal:
 		return text + " Storage is the most held."
 	}

@@ -161,6 +161,7 @@ func likeliestLog(head []byte, fileName, forced string, opts Options) (best text
 	for _, log := range []textFormat{
 		{name: FormatBU, Format: textlog.BU(textlog.BUUser(baseName(fileName)))},
 		{name: FormatCLF, Format: textlog.CLF(head, columns, order)},
+		{name: FormatS3, Format: textlog.S3()},
 		{name: FormatSquid, Format: textlog.Squid()},
 	} {
 		fitting, records, prefixed := textlog.Fits(log, head)

@@ -41,6 +41,10 @@ func FuzzCLF(f *testing.F) {
 
 func FuzzSquid(f *testing.F) { fuzzFormat(f, Options{Format: FormatSquid}, squidLog) }
 
+func FuzzS3(f *testing.F) {
+	fuzzFormat(f, Options{Format: FormatS3}, `owner files [02/Mar/2026:10:00:00 +0000] 192.0.2.7 - ID REST.GET.OBJECT a "GET /a HTTP/1.1" 206 - 50 900 1 1 "-" "a; b" -`)
+}
+
 func FuzzCSV(f *testing.F) {
 	fuzzFormat(f, Options{Format: FormatCSV}, cleanCSV, "date;time;host;path;query;bytes;method;total_ms\n1.3.25;10:00;a;\"/\n\";q;1.000;GET;1,5\n",
 		"ts key size served_by full_size\n1.5e+09 a 2KiB disk 9\n")

@@ -19,6 +19,7 @@ const (
 	FormatBU         = "bu"
 	FormatCLF        = "clf"
 	FormatSquid      = "squid"
+	FormatS3         = "s3"  // Amazon S3's access log
 	FormatCSV        = "csv" // or TSV
 	FormatNetLog     = "netlog"
 	FormatOkHTTP     = "okhttp" // HttpLoggingInterceptor's lines in logcat
@@ -37,7 +38,8 @@ const (
 
 // Formats lists the formats that can be read.
 var Formats = []string{
-	FormatRecording, FormatHAR, FormatNetLog, FormatOkHTTP, FormatBU, FormatCLF, FormatSquid, FormatW3C, FormatZeek, FormatJSONLines, FormatCSV, FormatTimeIDSize, FormatOracle,
+	FormatRecording, FormatHAR, FormatNetLog, FormatOkHTTP, FormatBU, FormatCLF, FormatSquid, FormatS3,
+	FormatW3C, FormatZeek, FormatJSONLines, FormatCSV, FormatTimeIDSize, FormatOracle,
 }
 
 var formatAliases = map[string]string{

@@ -3,7 +3,6 @@ package textlog
 import (
 	"bytes"
 
-	"pocketcache/db"
 	"pocketcache/internal/timestamp"
 )
 
@@ -62,11 +61,7 @@ func (f clf) Parse(record []byte, row *Row, scratch *Scratch) (Verdict, error) {
 	if row.Status == nginxNoResponse || row.Status == nginxClientLeft {
 		return Failed, nil
 	}
-	sent, known := whole(size)
-	if !known {
-		sent = db.Unknown
-	}
-	row.setLoggedSize(sent)
+	row.setLoggedSize(sizeOrUnknown(size))
 	var host []byte
 	row.Prefixed, host, row.User = cutClient(who, scratch)
 	row.OddClient = !isName(row.User) && !isAddress(row.User) && string(row.User) != "unix:"

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 	"sync"
@@ -45,6 +46,9 @@ type Table struct {
 
 // Timeless reports whether the rows have no times.
 func (t *Table) Timeless() bool { return t.layout[roleTime] < 0 && t.layout[roleDate] < 0 }
+
+// quotedField is one of a log with spaces between its fields. What it holds, as a user agent does a semicolon, is no delimiter.
+var quotedField = regexp.MustCompile(` "[^"]*"\B`)
 
 // CSV finds the header, the delimiter and the spelling of times in the head of a file.
 func CSV(head []byte, columns Columns, order timestamp.Order) (*Table, error) {
@@ -118,7 +122,7 @@ func findHeader(head []byte, columns Columns) (*Table, error) {
 		}
 		for _, d := range delimiters {
 			cells, _ := d.split(Trim(line), &scratch)
-			if len(cells) < 2 {
+			if len(cells) < 2 || d != ' ' && !bytes.ContainsRune(quotedField.ReplaceAll(line, nil), rune(d)) {
 				continue
 			}
 			t := &Table{Name: "csv", delimiter: d, HeaderBytes: offset, HeaderLines: number, columns: columns}
