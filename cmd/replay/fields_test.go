@@ -45,8 +45,10 @@ func outputFields(s shell) map[string]bool {
 		s.Fatal(err)
 	}
 	visit := []exchange{frontPage, {"https://app.example/a.js", "script", 1000, "Cache-Control: no-store"}}
-	faulty := append(visit, exchange{"https://app.example/a.7c1e09ab.js", "script", 2000, "Server: nginx"},
-		exchange{"https://ads.example/a.js", "script", 3000, ""}, exchange{"https://app.example/gone.js", "script", 0, ""})
+	faulty := []exchange{
+		frontPage, {"https://app.example/a.7c1e09ab.js", "script", 2000, "Server: nginx"},
+		{"https://ads.example/a.js", "script", 3000, ""}, {"https://app.example/gone.js", "script", 0, ""},
+	}
 	s.write("faulty.har", strings.Replace(panelHAR(10, faulty, faulty), `gone.js", "headers": []}, "response": {"status": 200`, `gone.js"}, "response": {"status": 404`, 1))
 	s.write("old.har", panelHAR(10, visit[:1], visit[:1]))
 	s.write("app.har", panelHAR(10, visit, visit))

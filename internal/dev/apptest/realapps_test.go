@@ -102,7 +102,8 @@ func TestRealDjangoAdmin(t *testing.T) {
 	e.wantText(e.read("admin.har"), "/static/admin/css/base.css")
 	e.measure(steps, "again.har")
 	e.run(0, "replay", "check", "again.har", "--baseline", "admin.har", "--round-trip-tolerance", "0", "--first-visit-tolerance", "5%")
-	e.browse(1, strings.Replace(steps[:strings.Index(steps, "click .model")], "password admin", "password wrong", 1), "tour tour.txt --out refused.har")
+	onePage, _, _ := strings.Cut(steps, "click .model")
+	e.browse(1, strings.Replace(onePage, "password admin", "password wrong", 1), "tour tour.txt --out refused.har")
 	e.run(1, "replay", "check", "refused.har", "--baseline", "admin.har")
 
 	if len(c.Fixes) != 1 || c.Fixes[0].Kind != "no_validator" {

@@ -163,7 +163,7 @@ func Trace(ctx context.Context, t *trace.Trace, options Options) (*Result, error
 	r.Failures = slices.DeleteFunc(slices.Clone(t.Names.Failures), func(f har.Failure) bool { return f.URL != "" && options.MayFail.Match(f.URL) })
 	r.Resources = a.resources(asIs, fixed, r.Fixes)
 	for _, resource := range r.Resources {
-		r.Visits.add(resource.Visits)
+		r.add(resource.Visits)
 		r.Fixed.add(resource.Left)
 	}
 	r.Cautions = a.cautions(r)

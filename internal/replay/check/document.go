@@ -84,7 +84,7 @@ func (r *Result) lead() string {
 	}
 	switch {
 	case len(r.Fixes) > 0:
-		return fmt.Sprintf("%s would save %s.", prose.Count(len(r.Fixes), "fix"), r.Saving(r.Visits.minus(r.Fixed)))
+		return fmt.Sprintf("%s would save %s.", prose.Count(len(r.Fixes), "fix"), r.Saving(r.minus(r.Fixed)))
 	case r.config.Browser.Library != nil && !r.StoresAny:
 		return r.config.Browser.StoresNoneSentence()
 	case len(r.Failures) > 0:

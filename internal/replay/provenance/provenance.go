@@ -47,8 +47,9 @@ func (r *Record) Section(commandLine []string, method ...render.Block) render.Se
 	if !files.IsFolded {
 		files.Title = ""
 	}
-	blocks := append(method, render.Code{ID: "command", Text: shellWords(commandLine)}, files, render.Say("pocketcache "+command.Version()))
-	return render.Section{Title: "How this was made", Blocks: blocks}
+	return render.Section{Title: "How this was made", Blocks: []render.Block{
+		render.Group(method), render.Code{ID: "command", Text: shellWords(commandLine)}, files, render.Say("pocketcache " + command.Version()),
+	}}
 }
 
 var plainWord = regexp.MustCompile(`^[\w%+,./:=@-]+$`)

@@ -39,7 +39,10 @@ var (
 	markers      = []draw.GlyphDrawer{
 		draw.CircleGlyph{}, draw.BoxGlyph{}, draw.PyramidGlyph{}, draw.CrossGlyph{}, draw.RingGlyph{}, draw.SquareGlyph{}, draw.TriangleGlyph{},
 	}
-	// Dotted and Dashed are for lines that others are measured against.
+)
+
+// These are for lines that others are measured against.
+var (
 	Dotted = Look{colour: "plain", dashes: []vg.Length{1, 3}}
 	Dashed = Look{colour: "plain", dashes: []vg.Length{10, 4}}
 )
