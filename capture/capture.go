@@ -206,7 +206,7 @@ func (p *plan) record(ctx context.Context) (Status, error) {
 		err = r.launch(ctx)
 	}
 	if r.approved != nil {
-		p.other = r.approved.source
+		p.other = r.everyday
 	}
 	if err == nil && p.other != nil {
 		err = r.attach(ctx)

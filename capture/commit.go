@@ -8,6 +8,7 @@ import (
 
 	"pocketcache/db"
 	"pocketcache/internal/command"
+	"pocketcache/internal/hint"
 	"pocketcache/internal/record/anon"
 	"pocketcache/internal/record/observe"
 )
@@ -89,12 +90,16 @@ func (s *store) commit() error {
 	return nil
 }
 
+// plainTrouble words the trouble of a status for someone who has no terminal.
+func (s *store) plainTrouble() string { return hint.Without(*s.lastTrouble.Load()) }
+
 func (s *store) noteTrouble(err error) {
 	_ = s.writer.NoteUnsaved(s.unsavedCount()) // in case we are killed; the next tick tries again
 	switch {
 	case errors.Is(err, errChanging):
 	case err != nil && s.status.Trouble == "":
 		s.status.Trouble = err.Error()
+		s.lastTrouble.Store(&err)
 		s.out.notify(fmt.Sprintf("Can't save: %v. You can go on browsing: up to %d requests wait in memory.", err, maxBacklog))
 	case err == nil && s.status.Trouble != "":
 		s.status.Trouble = ""
@@ -126,7 +131,8 @@ func (s *store) close() (Status, error) {
 	if err != nil {
 		s.status.Lost += int64(len(s.batch))
 		if noteErr != nil {
-			err = fmt.Errorf("%w; nor could that be noted, so 'capture status' won't show it", err)
+			err = hint.After(fmt.Errorf("%w; nor could that be noted", err),
+				", so 'capture status' won't show it")
 		}
 		return s.status, fmt.Errorf("the last %d requests could not be saved: %w", len(s.batch), err)
 	}
@@ -134,5 +140,6 @@ func (s *store) close() (Status, error) {
 	if err := s.writer.Close(); err != nil || !s.claim.Lost() {
 		return s.status, err
 	}
-	return s.status, fmt.Errorf("%s was moved or deleted, which ends the recording: if you moved it, all is saved, and --home names its new place", s.home)
+	return s.status, hint.After(fmt.Errorf("%s was moved or deleted, which ends the recording: if you moved it, all is saved", s.home),
+		", and --home names its new place")
 }

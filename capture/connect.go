@@ -5,62 +5,19 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"sync/atomic"
 	"time"
 
 	"github.com/chromedp/cdproto"
 
+	"pocketcache/internal/hint"
 	"pocketcache/internal/record/chromium"
 	"pocketcache/internal/record/observe"
-	"pocketcache/internal/record/reach"
 )
-
-// A connection is to one run of a browser. It passes events on once it has an observer.
-type connection struct {
-	*chromium.Client
-	version  chromium.Version
-	source   *reach.Browser // set only in [recorder.approved]
-	observer atomic.Pointer[observe.Observer]
-	// isNew says that all which the browser's tabs have loaded belongs in the recording.
-	isNew bool
-}
-
-func (c *connection) Event(message *cdproto.Message) {
-	if o := c.observer.Load(); o != nil {
-		o.Event(message)
-	}
-}
-
-func (c *connection) Unreadable() {
-	if o := c.observer.Load(); o != nil {
-		o.Unreadable()
-	}
-}
-
-func (c *connection) closeObserver() {
-	if o := c.observer.Load(); o != nil {
-		o.Close()
-	}
-}
-
-func (c *connection) isDone() bool {
-	select {
-	case <-c.Done():
-		return true
-	default:
-		return false
-	}
-}
 
 // launch records a browser of our own, and starts it again if it has ended in order to restart.
 func (r *recorder) launch(ctx context.Context) error {
 	options := chromium.Options{Path: r.BrowserPath, Profile: r.home.Profile(), Headless: r.Headless}
-	if r.Mobile {
-		r.phone = observe.NewPhone(chromium.InstalledVersion(ctx, r.BrowserPath))
-		options.Flags = r.phone.Flags()
-	}
-	flags := slices.Concat(options.Flags, r.BrowserFlags)
-	options.Flags = flags
+	options.Flags = slices.Clone(r.BrowserFlags)
 	switch {
 	case r.study != nil:
 		options.Flags = append(options.Flags, r.study.address)
@@ -68,26 +25,24 @@ func (r *recorder) launch(ctx context.Context) error {
 		options.Flags = append(options.Flags, "about:blank") // the first real page waits until we listen
 	}
 	for {
-		c := &connection{isNew: true}
-		browser, err := chromium.Launch(ctx, options, c)
+		c, err := observe.Launch(ctx, options, r.Mobile)
 		if err != nil {
 			return err
 		}
-		c.Client, c.version = browser.Client, browser.Version
 		err = r.serve(ctx, c)
 
-		died := c.isDone()
-		exitErr := browser.Quit()
-		c.closeObserver()
+		died := c.IsDone()
+		exitErr := c.End()
 		switch {
 		case died && exitErr != nil && r.store != nil:
 			r.store.Miss(observe.Missed{Gaps: 1})
-			return fmt.Errorf("the browser crashed or was killed (%w): the recording is safe, and 'capture record' goes on with it", exitErr)
+			return hint.After(fmt.Errorf("the browser crashed or was killed (%w): the recording is safe", exitErr),
+				", and 'capture record' goes on with it")
 		case err != nil || ctx.Err() != nil || !died || !chromium.MeansToRestart(options.Profile):
 			return err
 		}
 		r.out.notify("The browser restarts itself, and recording goes on.")
-		options.Flags = slices.Concat(flags, []string{"--restore-last-session"})
+		options.Flags = slices.Concat(r.BrowserFlags, []string{"--restore-last-session"})
 	}
 }
 
@@ -101,18 +56,17 @@ func (r *recorder) attach(ctx context.Context) (err error) {
 	c := r.approved
 	r.approved = nil
 	if c == nil {
-		c = new(connection)
-		r.study.whileAway(ctx, func() { c.Client, c.version, err = r.other.Connect(ctx, c) })
+		c = new(observe.Connection)
+		r.study.whileAway(ctx, func() { c.Client, c.Version, err = r.other.Connect(ctx, c) })
 		if err != nil && (r.study == nil || ctx.Err() == nil) { // the tab may end the wait
 			return err
 		}
 	}
 	for c.Client != nil {
 		err := r.serve(ctx, c)
-		dropped := c.isDone()
+		dropped := c.IsDone()
 		r.closeOwnTab(ctx, c.Client)
-		c.Close()
-		c.closeObserver()
+		_ = c.End() // the browser is not ours
 		if !dropped || r.store == nil {
 			return err
 		}
@@ -121,15 +75,15 @@ func (r *recorder) attach(ctx context.Context) (err error) {
 		}
 		r.out.notify("The connection to the browser dropped. Trying again until it is back.")
 		r.store.away.Store(true)
-		c = new(connection)
-		r.study.whileAway(ctx, func() { c.Client, c.version = r.other.Reconnect(ctx, c) })
+		c = new(observe.Connection)
+		r.study.whileAway(ctx, func() { c.Client, c.Version = r.other.Reconnect(ctx, c) })
 		r.store.away.Store(c.Client == nil)
 	}
 	return nil
 }
 
 // serve keeps the study's tab, and records once there is consent, until the connection or the recording ends.
-func (r *recorder) serve(ctx context.Context, c *connection) error {
+func (r *recorder) serve(ctx context.Context, c *observe.Connection) error {
 	if r.study != nil {
 		stop, err := r.study.keepTab(ctx, c)
 		if err != nil {
@@ -143,20 +97,19 @@ func (r *recorder) serve(ctx context.Context, c *connection) error {
 	if r.store.stop == nil {
 		r.begin(ctx, c)
 	}
-	c.observer.Store(r.store.newObserver())
-	return r.follow(ctx, c)
+	return r.follow(ctx, c, r.store.newObserver())
 }
 
 // begin also makes the recording end with the duration, the home or the study.
-func (r *recorder) begin(ctx context.Context, c *connection) {
-	r.store.begin(c.version.Product)
+func (r *recorder) begin(ctx context.Context, c *observe.Connection) {
+	r.store.begin(c.Version.Product)
 	context.AfterFunc(r.store.halted, r.end)
 	if r.Duration > 0 {
 		time.AfterFunc(r.Duration, r.end)
 	}
 	ctx, cancel := context.WithTimeout(ctx, answerTimeout)
 	defer cancel()
-	for _, limit := range observe.Limits(ctx, c.Client, c.version) {
+	for _, limit := range observe.Limits(ctx, c.Client, c.Version) {
 		r.out.notify(limit)
 	}
 }

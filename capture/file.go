@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 
 	"pocketcache/db"
+	"pocketcache/internal/hint"
 	"pocketcache/internal/record/observe"
 )
 
@@ -50,7 +51,8 @@ var errChanging = errors.New("another program is writing the recording")
 func (s *store) open(path string) error {
 	writer, err := db.Append(path, s.key.Volunteer(), s.traits)
 	if errors.Is(err, db.ErrOtherKey) {
-		return fmt.Errorf("%w than %s: name the folder of its own key with --home, or a new file with --db", err, s.home.KeyPath())
+		return hint.After(fmt.Errorf("%w than %s", err, s.home.KeyPath()),
+			": name the folder of its own key with --home, or a new file with --db")
 	}
 	if err != nil {
 		return err

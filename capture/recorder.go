@@ -13,6 +13,7 @@ import (
 
 	"pocketcache/internal/record/chromium"
 	"pocketcache/internal/record/observe"
+	"pocketcache/internal/record/reach"
 	"pocketcache/internal/record/tour"
 )
 
@@ -35,10 +36,10 @@ type recorder struct {
 	store    *store // nil until there is consent
 	out      *reporter
 	end      context.CancelFunc
-	study    *study      // nil without its tab
-	approved *connection // to the everyday browser, made while another showed the tab
+	study    *study              // nil without its tab
+	approved *observe.Connection // to the everyday browser, made while another showed the tab
+	everyday *reach.Browser      // which that is to
 	guide    tour.Guide
-	phone    *observe.Phone
 	ownTab   target.ID // opened in an attached browser, and to be closed again
 	opened   bool      // the page to start at
 }
@@ -57,12 +58,12 @@ func (r *recorder) openStore() (err error) {
 var errOver = errors.New("the recording is over")
 
 // follow records through one connection until that, the context, the tour or the last window ends.
-func (r *recorder) follow(parent context.Context, c *connection) error {
-	client, observer := c.Client, c.observer.Load()
+func (r *recorder) follow(parent context.Context, c *observe.Connection, observer *observe.Observer) error {
+	client := c.Client
 	ctx, end := context.WithCancelCause(parent)
 	var helpers sync.WaitGroup
 	helpers.Go(func() {
-		if err := r.browse(ctx, c); err != nil {
+		if err := r.browse(ctx, c, observer); err != nil {
 			end(err)
 		}
 	})
@@ -88,10 +89,10 @@ func (r *recorder) follow(parent context.Context, c *connection) error {
 	}
 	end(errOver)
 	helpers.Wait()
-	for deadline := time.Now().Add(lastAnswersTimeout); observer.Asking() && !c.isDone() && time.Now().Before(deadline); {
+	for deadline := time.Now().Add(lastAnswersTimeout); observer.Asking() && !c.IsDone() && time.Now().Before(deadline); {
 		observer.Tick(<-ticker.C)
 	}
-	if err := context.Cause(ctx); !errors.Is(err, errOver) && parent.Err() == nil && !c.isDone() {
+	if err := context.Cause(ctx); !errors.Is(err, errOver) && parent.Err() == nil && !c.IsDone() {
 		return err
 	}
 	return nil
@@ -104,9 +105,8 @@ func hasWindow(ctx context.Context, client *chromium.Client) bool {
 }
 
 // browse starts the observer and goes where the options say. It returns nil if recording should go on.
-func (r *recorder) browse(ctx context.Context, c *connection) error {
-	client, observer := c.Client, c.observer.Load()
-	switch err := observer.Start(ctx, client, observe.Setup{Version: c.version, Phone: r.phone, Launched: c.isNew}); {
+func (r *recorder) browse(ctx context.Context, c *observe.Connection, observer *observe.Observer) error {
+	switch err := c.Observe(ctx, observer); {
 	case errors.Is(err, observe.ErrUnknownProfile):
 		return err
 	case err != nil:
@@ -132,25 +132,24 @@ func (r *recorder) browse(ctx context.Context, c *connection) error {
 	}
 
 	newTab := func(ctx context.Context) (err error) {
-		if id, err = client.NewTab(ctx, false); err != nil {
+		if id, session, err = c.OpenTab(ctx); id == "" {
 			return fmt.Errorf("the browser can't open a tab for --open or --tour: %w", err)
 		}
 		r.ownTab = id
-		_, session, err = observer.AwaitPage(ctx, id)
 		return err
 	}
 	if r.other != nil || r.study != nil || id == "" {
-		r.closeOwnTab(ctx, client) // left by a dropped connection
+		r.closeOwnTab(ctx, c.Client) // left by a dropped connection
 		if err := newTab(ctx); err != nil {
 			return err
 		}
 	}
 	if r.Open != "" {
 		r.opened = true
-		client.Send(session, cdproto.CommandPageNavigate, page.NavigateParams{URL: r.Open}, nil)
+		c.Send(session, cdproto.CommandPageNavigate, page.NavigateParams{URL: r.Open}, nil)
 		return nil
 	}
-	tab, err := client.Page(ctx, id)
+	tab, err := c.Drive(ctx, id)
 	if err != nil {
 		return err
 	}
@@ -158,7 +157,7 @@ func (r *recorder) browse(ctx context.Context, c *connection) error {
 		if err := newTab(ctx); err != nil {
 			return nil, err
 		}
-		return client.Page(ctx, id)
+		return c.Drive(ctx, id)
 	})
 	if err != nil {
 		return err

@@ -29,9 +29,10 @@ type store struct {
 	halted     context.Context // ends if the home is moved or deleted, or a study with no tab is over
 	halt       context.CancelFunc
 
-	ticks atomic.Bool            // they have begun
-	away  atomic.Bool            // there is no browser to record just now
-	shown atomic.Pointer[Status] // as of the last tick
+	ticks       atomic.Bool // they have begun
+	away        atomic.Bool // there is no browser to record just now
+	lastTrouble atomic.Pointer[error]
+	shown       atomic.Pointer[Status] // as of the last tick
 
 	rulesMu  sync.Mutex
 	rules    observe.Rules

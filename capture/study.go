@@ -7,9 +7,9 @@ import (
 	"sync/atomic"
 	"time"
 
+	"pocketcache/internal/hint"
 	"pocketcache/internal/record/chromium"
 	"pocketcache/internal/record/desktop"
-	"pocketcache/internal/record/display"
 	"pocketcache/internal/record/home"
 	"pocketcache/internal/record/observe"
 	"pocketcache/internal/record/reach"
@@ -60,8 +60,8 @@ func (s *study) Summoned() bool {
 	return err == nil && s.summons.Swap(settings.Summons) < settings.Summons
 }
 
-func (s *study) keepTab(ctx context.Context, c *connection) (stop func(), err error) {
-	profile, err := observe.OwnProfile(ctx, c.Client, c.version)
+func (s *study) keepTab(ctx context.Context, c *observe.Connection) (stop func(), err error) {
+	profile, err := observe.OwnProfile(ctx, c.Client, c.Version)
 	if err != nil {
 		return nil, err
 	}
@@ -72,7 +72,7 @@ func (s *study) keepTab(ctx context.Context, c *connection) (stop func(), err er
 	return func() {
 		cancel()
 		kept.Wait()
-		if s.other != nil && !c.isDone() {
+		if s.other != nil && !c.IsDone() {
 			keeper.CloseTabs(ctx)
 		}
 	}, nil
@@ -94,13 +94,13 @@ func (s *study) mayChoose() bool { return s.other == nil && s.Open == "" && !s.M
 
 // awaitChoice reports whether this connection's browser is to be recorded. If the volunteer
 // has chosen their everyday one instead, it returns once that has allowed it.
-func (s *study) awaitChoice(ctx context.Context, c *connection) (chosen bool, err error) {
-	for s.approved == nil && ctx.Err() == nil && !c.isDone() {
+func (s *study) awaitChoice(ctx context.Context, c *observe.Connection) (chosen bool, err error) {
+	for s.approved == nil && ctx.Err() == nil && !c.IsDone() {
 		settings, err := s.start()
 		if err != nil || s.store != nil {
 			return err == nil, err
 		}
-		c.isNew = false // nothing from before the answer is recorded
+		c.IsNew = false // nothing from before the answer is recorded
 		waiting, stop := context.WithCancel(ctx)
 		var asking sync.WaitGroup
 		if s.hasConsent(settings) && !s.isOver(time.Now()) {
@@ -123,10 +123,10 @@ func (s *study) awaitChoice(ctx context.Context, c *connection) (chosen bool, er
 func (s *study) askEveryday(ctx context.Context) {
 	everyday, _ := reach.Parse(reach.Everyday) // that word is valid
 	everyday.Tell = func(sentence string) { s.progress.Store(&sentence) }
-	c := new(connection)
-	c.Client, c.version = everyday.Reconnect(ctx, c)
+	c := new(observe.Connection)
+	c.Client, c.Version = everyday.Reconnect(ctx, c)
 	if c.Client != nil {
-		c.source, s.approved = everyday, c
+		s.everyday, s.approved = everyday, c
 	}
 }
 
@@ -159,7 +159,7 @@ func (s *study) whileAway(ctx context.Context, wait func()) {
 			}
 			s.askAgain.Store(true)
 			if err := s.showInOwnWindow(ctx); err != nil && ctx.Err() == nil {
-				go desktop.Alert("pocketcache can't show its page: " + display.WithoutCommands(err.Error()) + ".")
+				go desktop.Alert("pocketcache can't show its page: " + hint.Without(err) + ".")
 			}
 		}
 	})
@@ -179,7 +179,7 @@ func (s *study) showInOwnWindow(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	stop, err := s.keepTab(ctx, &connection{Client: browser.Client, version: browser.Version})
+	stop, err := s.keepTab(ctx, &observe.Connection{Client: browser.Client, Version: browser.Version})
 	if err == nil {
 		select {
 		case <-ctx.Done():

@@ -6,9 +6,9 @@ import (
 	"slices"
 	"time"
 
+	"pocketcache/internal/hint"
 	"pocketcache/internal/prose"
 	"pocketcache/internal/record/anon"
-	"pocketcache/internal/record/display"
 	"pocketcache/internal/record/home"
 	"pocketcache/internal/record/studytab"
 )
@@ -17,7 +17,7 @@ import (
 func (s *study) Act(ctx context.Context, action studytab.Action) {
 	message, err := s.act(ctx, action)
 	if err != nil {
-		message = "That did not work: " + display.WithoutCommands(err.Error()) + "."
+		message = "That did not work: " + hint.Without(err) + "."
 	}
 	s.message, s.days, s.results = message, daysSoFar{}, nil
 }

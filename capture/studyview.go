@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"pocketcache/internal/hint"
 	"pocketcache/internal/prose"
 	"pocketcache/internal/record/anon"
 	"pocketcache/internal/record/display"
@@ -31,7 +32,7 @@ func (s *study) View(sites []string, visible bool) studytab.View {
 	settings, err := s.home.Settings()
 	mayOnlyFinish := s.isOver(time.Now()) && exists(s.Recording) // whichever terms it was recorded under
 	if err != nil {
-		view.Message = display.WithoutCommands(err.Error())
+		view.Message = hint.Without(err)
 	} else if !s.hasConsent(settings) && s.started.Load() == nil && !mayOnlyFinish {
 		s.askConsentOn(&view)
 		return view
@@ -66,11 +67,11 @@ func (s *study) stage(settings home.Settings, status Status) (stage studytab.Sta
 	isWaiting := s.isAway.Load() || s.started.Load() == nil && settings.Everyday
 	switch f := s.finish; {
 	case f != nil && f.err != nil:
-		return studytab.Unsaved, "No file was saved: " + display.WithoutCommands(f.err.Error()) + "."
+		return studytab.Unsaved, "No file was saved: " + hint.Without(f.err) + "."
 	case f != nil && settings.Paused:
 		return studytab.Finished, "Nothing more is recorded. Thank you!"
 	case status.Trouble != "":
-		return studytab.Failing, fmt.Sprintf("Some hours of browsing can wait in memory until this is mended: %s.", display.WithoutCommands(status.Trouble))
+		return studytab.Failing, fmt.Sprintf("Some hours of browsing can wait in memory until this is mended: %s.", s.started.Load().plainTrouble())
 	case s.isOver(time.Now()):
 		return studytab.Over, "Nothing more is recorded. Please save your file, and send it."
 	case status.Paused && settings.ResumeAt.IsZero():
@@ -78,7 +79,7 @@ func (s *study) stage(settings home.Settings, status Status) (stage studytab.Sta
 	case status.Paused:
 		return studytab.Paused, "Nothing is recorded until " + settings.ResumeAt.Local().Format("15:04") + "."
 	case isWaiting && s.progress.Load() != nil && !s.isAway.Load():
-		return studytab.Waiting, display.WithoutCommands(*s.progress.Load())
+		return studytab.Waiting, *s.progress.Load()
 	case isWaiting:
 		return studytab.Waiting, "Nothing is recorded until your everyday browser is open and allows it. This window is not recorded."
 	}

@@ -5,6 +5,8 @@ import (
 	"math"
 	"net/http"
 	"time"
+
+	"pocketcache/internal/hint"
 )
 
 // A Period is the time from From up to, but not including, To. A zero time leaves that end open.
@@ -23,7 +25,8 @@ func (p Period) micros() (from, to int64) {
 }
 
 // ErrNothingToExport is the error of an export that would be empty.
-var ErrNothingToExport = errors.New("there are no requests to export: see 'capture status' for the days recorded")
+var ErrNothingToExport = hint.After(errors.New("there are no requests to export"),
+	": see 'capture status' for the days recorded")
 
 // ExportOptions choose what [Export] writes. The zero value is everything, coarsened.
 type ExportOptions struct {

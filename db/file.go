@@ -12,6 +12,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"pocketcache/internal/hint"
 	"pocketcache/internal/sqlitefile"
 
 	_ "github.com/mattn/go-sqlite3" // the driver
@@ -23,13 +24,17 @@ const sqliteMagic = "SQLite format 3\x00"
 func IsSQLite(start []byte) bool { return bytes.HasPrefix(start, []byte(sqliteMagic)) }
 
 var (
-	errEmpty   = errors.New("the file is empty: record into it with 'capture record', or name another")
-	errForeign = errors.New("not a pocketcache recording, or one whose start is damaged: name a file that 'capture' or 'replay convert' wrote")
-	errNoCgo   = errors.New("this build can't open recordings, because SQLite needs cgo: install a C compiler and build again with CGO_ENABLED=1")
+	errEmpty = hint.After(errors.New("the file is empty"),
+		": record into it with 'capture record', or name another")
+	errForeign = hint.After(errors.New("not a pocketcache recording, or one whose start is damaged"),
+		": name a file that 'capture' or 'replay convert' wrote")
+	errNoCgo = hint.After(errors.New("this build can't open recordings, because SQLite needs cgo"),
+		": install a C compiler and build again with CGO_ENABLED=1")
 )
 
 func damaged(cause error) error {
-	return fmt.Errorf("the recording is damaged (%w): get a new copy, or salvage it with sqlite3's .recover command", cause)
+	return hint.After(fmt.Errorf("the recording is damaged (%w): get a new copy", cause),
+		", or salvage it with sqlite3's .recover command")
 }
 
 // named puts the file's name, and the way out of a storage fault, into an error.

@@ -1,5 +1,5 @@
-// Package replay feeds traces through cache policies. [Run] returns the counts of one
-// simulation, and [Main] is the replay command with policies of your own.
+// Package replay feeds traces through cache policies. [Run] returns the counts of one simulation, [Budget] recommends
+// a size, and [Check] finds what defeats an app's cache. [Main] is the replay command with policies of your own.
 package replay
 
 import (
@@ -7,11 +7,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"runtime"
+	"slices"
 
 	"pocketcache/internal/bytesize"
-	"pocketcache/internal/replay/experiment"
+	"pocketcache/internal/replay/cachespec"
+	"pocketcache/internal/replay/compare"
 	"pocketcache/internal/replay/httpcache"
+	"pocketcache/internal/replay/input"
 	"pocketcache/internal/replay/simulation"
 	"pocketcache/internal/replay/trace"
 	"pocketcache/policy"
@@ -38,55 +40,44 @@ type Options struct {
 // Run replays the traces through every policy at every size, on all processors.
 // A policy that panics or breaks its contract ends it with an error.
 func Run(ctx context.Context, options Options) (*Report, error) {
-	request, err := options.request()
-	if err != nil {
-		return nil, err
-	}
-	input, err := trace.Open(ctx, options.Traces, trace.Options{Threads: request.Threads})
-	if err != nil {
-		return nil, err
-	}
-	defer input.Close()
-	source, err := simulation.Open(ctx, input, options.Shared)
-	if err != nil {
-		return nil, err
-	}
-	if err := request.Settle(source); err != nil {
-		return nil, err
-	}
-	study, _, err := request.Run(ctx, source)
-	if err != nil {
-		return nil, err
-	}
-	return newReport(study.Result), nil
-}
-
-func (o Options) request() (r *experiment.Request, err error) {
-	if len(o.Traces) == 0 || len(o.Policies) == 0 || len(o.Sizes) == 0 {
+	if len(options.Traces) == 0 || len(options.Policies) == 0 || len(options.Sizes) == 0 {
 		return nil, errors.New("a simulation needs at least one trace, one policy and one size")
 	}
-	r = &experiment.Request{Config: simulation.Config{
-		Policies:       o.Policies,
-		Shared:         o.Shared,
-		BrowserOptions: httpcache.Options{CertificateBytes: httpcache.DefaultCertificateBytes},
-		PolicyOptions:  policy.Options{Seed: cmp.Or(o.Seed, 1), CountMetadata: o.CountMetadata},
-		Threads:        runtime.GOMAXPROCS(0),
-	}}
-	names := map[string]bool{}
+	caches, err := options.caches()
+	if err != nil {
+		return nil, err
+	}
+	data, err := input.Open(ctx, options.Traces, trace.Options{Threads: caches.Threads}, options.Shared)
+	if err != nil {
+		return nil, err
+	}
+	defer data.Close()
+	result, err := compare.Run(ctx, compare.Input{Data: data, Caches: caches})
+	if err != nil {
+		return nil, err
+	}
+	return newReport(result.Result), nil
+}
+
+func (o Options) caches() (caches cachespec.Spec, err error) {
+	caches = cachespec.Default()
+	caches.Shared = o.Shared
+	caches.PolicyOptions = policy.Options{Seed: cmp.Or(o.Seed, cachespec.DefaultSeed), CountMetadata: o.CountMetadata}
 	for _, spec := range o.Policies {
-		if spec.String() == "" || names[spec.String()] {
-			return nil, fmt.Errorf("policy %q: each must come from policy.Parse or Definition.Spec, and differ in its name or parameters", spec)
+		isSame := func(other policy.Spec) bool { return other.String() == spec.String() }
+		if spec.String() == "" || slices.ContainsFunc(caches.Policies, isSame) {
+			return caches, fmt.Errorf("policy %q: each must come from policy.Parse or Definition.Spec, and differ in its name or parameters", spec)
 		}
-		names[spec.String()] = true
+		caches.Policies = append(caches.Policies, spec)
 	}
 	for _, bytes := range o.Sizes {
 		if bytes < 1 || bytes > bytesize.Max {
-			return nil, fmt.Errorf("a size must be from 1 byte to %s, not %d", bytesize.Format(bytesize.Max), bytes)
+			return caches, fmt.Errorf("a size must be from 1 byte to %s, not %d", bytesize.Format(bytesize.Max), bytes)
 		}
-		r.Sizes = append(r.Sizes, simulation.Size{Bytes: bytes})
+		caches.Sizes = append(caches.Sizes, simulation.Size{Bytes: bytes})
 	}
 	if o.Browser != "" {
-		r.Browser, err = httpcache.Find(o.Browser)
+		caches.Profile, err = httpcache.Find(o.Browser)
 	}
-	return r, err
+	return caches, err
 }

@@ -39,7 +39,7 @@ type Counts struct {
 func newReport(result *simulation.Result) *Report {
 	report := &Report{
 		Unlimited:  countsOf(&result.Unlimited),
-		Browser:    result.Browser.Name,
+		Browser:    result.Profile.Name,
 		Users:      result.Users,
 		Synthetic:  result.Synthetic,
 		Skipped:    result.Tally.Skipped,

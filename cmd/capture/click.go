@@ -5,8 +5,8 @@ import (
 	"os/signal"
 
 	"pocketcache/capture"
+	"pocketcache/internal/hint"
 	"pocketcache/internal/record/desktop"
-	"pocketcache/internal/record/display"
 	"pocketcache/internal/record/home"
 	"pocketcache/internal/record/studyfile"
 )
@@ -30,6 +30,6 @@ func takePart(ctx context.Context) (code int) {
 	if err == nil || ctx.Err() != nil {
 		return 0
 	}
-	desktop.Alert("pocketcache has stopped: " + display.WithoutCommands(err.Error()) + ".")
+	desktop.Alert("pocketcache has stopped: " + hint.Without(err) + ".")
 	return 1
 }

@@ -53,7 +53,8 @@ func (e everyday) answers(done func() bool, keys ...string) {
 	e.waitFor("the answer to take effect", func() bool {
 		if time.Since(pressed) > 8*time.Second {
 			time.Sleep(time.Second)
-			must(e, e.command("xdotool", append([]string{"mousemove", "450", "145", "click", "1", "key"}, keys...)...).Run())
+			inWindow := []string{"search", "--sync", "--onlyvisible", "--name", "Chrom", "windowfocus", "--sync", "key", "--window", "0"}
+			must(e, e.command("xdotool", append(inWindow, keys...)...).Run())
 			pressed = time.Now()
 		}
 		return done()

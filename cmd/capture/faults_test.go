@@ -11,7 +11,6 @@ import (
 	"strings"
 	"syscall"
 	"testing"
-	"time"
 
 	"github.com/chromedp/cdproto"
 	"github.com/chromedp/cdproto/systeminfo"
@@ -36,7 +35,7 @@ func (p *process) browserProcess() int {
 }
 
 func TestKilledRecorderThenCrashes(t *testing.T) {
-	// Not parallel: the promise about two seconds needs the recorder to get a turn.
+	t.Parallel()
 	v := newVolunteer(t)
 	p := v.record()
 	tab := p.open(siteA + "/")
@@ -47,7 +46,7 @@ func TestKilledRecorderThenCrashes(t *testing.T) {
 	v.fetch(tab, urls...)
 	const unread = siteA + "/unread?size=50&h=Cache-Control:no-store" // never reported as finished
 	v.script(tab, `await fetch("`+unread+`")`)
-	time.Sleep(2 * time.Second)
+	p.waitToStore(unread)
 	must(t, p.cmd.Process.Kill())
 	p.wantExit(-1)
 	<-p.user.Done() // the browser goes with the recorder

@@ -107,12 +107,9 @@ func TestEveryFieldNameStays(t *testing.T) {
 	}
 
 	// A field that the commands above never print would be pinned by nothing.
-	sources, _ := filepath.Glob("../../internal/replay/report/*.go")
-	questions, _ := filepath.Glob("../../internal/replay/*/*json.go")
-	for _, path := range append(sources, questions...) {
-		if name := filepath.Base(path); name == "chart.go" || name == "html.go" {
-			continue // only the report's own script reads theirs
-		}
+	sources, _ := filepath.Glob("../../internal/replay/*/*json.go")
+	sizing, _ := filepath.Glob("../../internal/replay/sizing/*.go")
+	for _, path := range append(sources, sizing...) {
 		source, err := os.ReadFile(path)
 		if err != nil {
 			t.Fatal(err)

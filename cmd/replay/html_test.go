@@ -89,23 +89,19 @@ func TestReportInABrowser(t *testing.T) {
 	hover := `const svg = $("#hit-ratio .plot svg"), box = svg.getBoundingClientRect();
 		svg.dispatchEvent(new PointerEvent("pointermove", {clientX: box.left + box.width * 0.35, clientY: box.top + 50}));
 		return $("#hit-ratio .values").innerText;`
-	slide := `const slider = $("#slider input"), before = $(".marker").getAttribute("x1");
-		slider.value = 0; slider.dispatchEvent(new Event("input"));
-		return ($(".marker").getAttribute("x1") === before ? "stayed at " : "moved to ") + $("#slider output").innerText;`
 	lruAt8KiB := "lru: " + strconv.FormatFloat(results[1].hitPercent(), 'f', 2, 64) + "%"
 	for _, check := range [][2]string{
-		{`return $("main > section").innerText`, "give the cache 32 KiB"},
-		{`return $("#target").innerText`, "gives this one person 90% of the hits"},
-		{`return $(".chosen").innerText`, "recommended"},
-		{slide, "moved to size 4 KiB · storage"},
-		{`return document.querySelectorAll("figure").length + " charts, " + document.images.length + " images"`, "8 charts, 0 images"},
+		{`return $("#answer").innerText`, "At 32 KiB, lru has 100% of an unlimited cache's hits"},
+		{`return $("#answer table").innerText.replace(/\s+/g, " ")`, "size 4K 8K 16K 32K 64K lru"},
+		{`return "on the first screen: " + ($("#answer table").getBoundingClientRect().bottom < 740)`, "on the first screen: true"},
+		{`return document.querySelectorAll("figure").length + " charts, " + document.images.length + " images"`, "5 charts, 0 images"},
 		{`return "wider by " + (document.documentElement.scrollWidth - 360)`, "wider by 0"},
 		{`return getComputedStyle(document.body).backgroundColor`, "rgb(20, 23, 27)"},
 		{`return $("#inputs").innerText`, fileName},
 		{`return $("#command").innerText`, `run '<img src=x onerror="throw 1">'\''.csv' --policy`},
 		{`return document.body.innerText`, "peak held"},
 		{hover, "8 KiB\n"}, {hover, lruAt8KiB}, {hover, "belady-size†: "}, {hover, "unlimited: "},
-		{`$("#people .keys button").click(); return getComputedStyle($("#hit-ratio g.line")).display`, "none"},
+		{`$("#hit-difference .keys button").click(); return getComputedStyle($("#hit-ratio g.line")).display`, "none"},
 	} {
 		if got := ask(check[0]); !strings.Contains(got, check[1]) {
 			t.Errorf("%s\ngives %q, without %q", check[0], got, check[1])
@@ -121,8 +117,11 @@ func TestReportInABrowser(t *testing.T) {
 	if got := strings.Join(picture.Texts, ", "); got != "Hit ratio, fifo, dgd-size (resizes itself), belady-size (oracle), unlimited" {
 		t.Errorf("with lru hidden, the saved chart names %s", got)
 	}
-	if rows := rowsOf(t, ask(saved("#save-csv"))); len(rows) != 20 || rows[1]["hits"] != strconv.FormatInt(results[1].Hits, 10) || rows[0]["user"] != "'"+user {
-		t.Errorf("the saved numbers: %q", rows)
+	if rows := rowsOf(t, ask(saved(".download"))); len(rows) != 20 || rows[1]["hits"] != strconv.FormatInt(results[1].Hits, 10) {
+		t.Errorf("the saved results: %q", rows)
+	}
+	if rows := rowsOf(t, ask(saved("p:has(.download) + p .download"))); len(rows) != 15 || rows[0]["user"] != "'"+user || rows[0]["miss_evicted"] == "" {
+		t.Errorf("the saved users: %q", rows)
 	}
 }
 
@@ -135,7 +134,13 @@ func TestReportOfSummariesInABrowser(t *testing.T) {
 	if got := ask(`return $("#slider output").innerText`); !strings.Contains(got, "size 12 KiB") {
 		t.Errorf("the slider says %q", got)
 	}
-	if row := rowsOf(t, ask(saved("#save-csv")))[0]; row["hits"] == "" || row["evictions"] != "" {
+	slide := `const slider = $("#slider input"), before = $(".marker").getAttribute("x1"), chosen = $(".chosen").innerText;
+		slider.value = 0; slider.dispatchEvent(new Event("input"));
+		return chosen + ($(".marker").getAttribute("x1") === before ? " stayed at " : " moved to ") + $("#slider output").innerText;`
+	if got := ask(slide); !strings.Contains(got, "recommended moved to size 1.5 KiB · storage") {
+		t.Errorf("the slider: %q", got)
+	}
+	if row := rowsOf(t, ask(saved(".download")))[0]; row["hits"] == "" || row["evictions"] != "" {
 		t.Errorf("the saved numbers lack what a summary knows, or have what it doesn't: %q", row)
 	}
 }

@@ -13,7 +13,7 @@ import (
 	"time"
 
 	"pocketcache/db"
-	"pocketcache/internal/replay/budget"
+	"pocketcache/internal/replay/cachespec"
 )
 
 type studyAnswer struct {
@@ -89,7 +89,7 @@ func TestSummariesGiveTheBudgetOfTheirRecordings(t *testing.T) {
 		t.Errorf("a summary has %d bytes, or depends on more than its recording", len(text))
 	}
 	step := func(bytes int64) int {
-		place, _ := slices.BinarySearch(budget.Grid(4), bytes)
+		place, _ := slices.BinarySearch(cachespec.Grid(4), bytes)
 		return place
 	}
 	for _, flags := range []string{"", "--browser firefox", "--worth 4 --metric bytes"} {

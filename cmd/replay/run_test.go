@@ -57,7 +57,7 @@ func TestMistakesGetOneMessage(t *testing.T) {
 	for line, message := range map[string]string{
 		"": "name a command", "rnu t.csv": "unknown command", "run": "replay demo", "run t.csv --polcy lru": "replay run --help",
 		"run t.csv --size": "needs a value", "run t.csv --policy lur": "choose from", "run t.csv --policy hp:max=0": "from 1 to 1000",
-		"run t.csv --size 1M": "KiB", "run t.csv --size=": "not a size", "run t.csv --output xml": "csv, json, table",
+		"run t.csv --size 1M": "KiB", "run t.csv --size=": "not a size", "run t.csv --output xml": "table, markdown, json, csv",
 		"run t.csv --browser opera": "safari", "run t.csv --tz Mars": "Asia/Tokyo", "run t.csv --threads 0": "1 or more",
 		"run t.csv --decisions d.csv": "one policy and one size", "run t.csv --warmup -1": "not a warm-up", "run t.csv --device x": "galaxy-ace",
 		"run t.csv --html t.csv": "overwrite a trace", "run t.csv --html other.csv": "overwrite a trace",
@@ -228,12 +228,8 @@ func TestOutputsBesideTheTraces(t *testing.T) {
 func TestAnswersClaimNoMoreThanWasTried(t *testing.T) {
 	s := newShell(t)
 	s.write("t.csv", "user,url,size\n"+strings.Repeat("a,/a,100\nb,/b,900\n", 5))
-	for sizes, want := range map[string]string{"1MiB,2MiB": "No smaller size was tried", "10,20": "more than 20 B", "100%,inf": "No size in bytes"} {
-		s.run("run", "t.csv", "-p", "LRU", "-s", sizes, "--html", "r.html")
-		if !strings.Contains(s.read("r.html"), want) {
-			t.Errorf("the report of %s lacks %q", sizes, want)
-		}
-	}
+	s.says("budget t.csv --target 90%", "No smaller size was tried")
+	s.says("run t.csv -p LRU -s 10,20", "None of these sizes gives LRU 90%")
 	if users := decode[runOutput](s, "run", "t.csv", "-s", "50%", "--per-user").PerUser; users[0].Results[0].Size != 50 || users[1].Results[0].Size != 450 {
 		t.Errorf("%+v", users)
 	}

@@ -51,7 +51,7 @@ func Parse(text []byte, order Order) (Time, error) {
 	if !f.scan(text) {
 		return Time{}, ErrInvalid
 	}
-	if err := f.settleDate(order); err != nil {
+	if err := f.resolveDate(order); err != nil {
 		return Time{}, err
 	}
 	return f.time()
@@ -61,7 +61,7 @@ func Parse(text []byte, order Order) (Time, error) {
 // and 31 April is 1 May. Irregular reports a spelling that only some of them accept.
 func ParseHTTP(text []byte) (t Time, irregular bool, err error) {
 	f := fields{lenient: true}
-	if !f.scan(text) || f.month == 0 || f.settleDate(UnknownOrder) != nil {
+	if !f.scan(text) || f.month == 0 || f.resolveDate(UnknownOrder) != nil {
 		return Time{}, false, ErrInvalid
 	}
 	t, err = f.time()
@@ -115,7 +115,7 @@ func (f *fields) readLogLayout(t []byte) bool {
 	return ok
 }
 
-func (f *fields) settleDate(order Order) error {
+func (f *fields) resolveDate(order Order) error {
 	a, b, c := f.numbers[0], f.numbers[1], f.numbers[2]
 	var year number
 	switch {

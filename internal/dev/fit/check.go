@@ -5,14 +5,13 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"runtime"
 	"slices"
 	"strings"
 
-	"pocketcache/internal/replay/budget"
-	"pocketcache/internal/replay/experiment"
-	"pocketcache/internal/replay/httpcache"
+	"pocketcache/internal/replay/cachespec"
+	"pocketcache/internal/replay/input"
 	"pocketcache/internal/replay/model"
+	"pocketcache/internal/replay/sizing"
 )
 
 // A figure is one row of the comparison.
@@ -84,25 +83,24 @@ func habitFigures(desktop bool, people [][]model.Visit) []figure {
 }
 
 func budgetFigures(ctx context.Context, m *model.Model) ([]figure, error) {
-	source, err := experiment.ModelSource(ctx, m, false)
+	people, err := input.FromModel(ctx, m, false)
 	if err != nil {
 		return nil, err
 	}
-	r := experiment.Request{DefaultPolicies: "chrome", Question: &budget.Question{Worth: 1, Metric: budget.Hits, Brief: true}, GridSteps: 4}
-	r.Threads, r.BrowserOptions.CertificateBytes = runtime.GOMAXPROCS(0), httpcache.DefaultCertificateBytes
-	if err := r.Settle(source); err != nil {
+	in := sizing.Input{Data: people, Caches: cachespec.Default(), Question: sizing.Question{Worth: 1, Metric: sizing.Hits, Steps: 4}}
+	if in.Caches.Policies, err = cachespec.ParsePolicies("chrome"); err != nil {
 		return nil, err
 	}
-	study, _, err := r.Run(ctx, source)
+	result, err := sizing.Run(ctx, in)
 	if err != nil {
 		return nil, err
 	}
-	at := study.Answer.Recommendation
+	at := result.Recommendation
 	return []figure{
 		{"Phone: recommended MiB", float64(at.Bytes) / (1 << 20), withinAHalf},
 		{"Phone: MiB downloaded a month", float64(at.Downloads) / (1 << 20), withinAHalf},
-		{"Phone: unlimited cache, hit %", 100 * study.Unlimited.HitRatio(), 0},
-		{"Phone: unlimited cache, byte hit %", 100 * study.Unlimited.ByteHitRatio(), 0},
+		{"Phone: unlimited cache, hit %", 100 * result.Unlimited.HitRatio(), 0},
+		{"Phone: unlimited cache, byte hit %", 100 * result.Unlimited.ByteHitRatio(), 0},
 	}, nil
 }
 

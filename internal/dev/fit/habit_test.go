@@ -4,8 +4,9 @@ import (
 	"testing"
 
 	"pocketcache/internal/dev/testenv"
-	"pocketcache/internal/replay/experiment"
+	"pocketcache/internal/replay/cachespec"
 	"pocketcache/internal/replay/httpcache"
+	"pocketcache/internal/replay/input"
 	"pocketcache/internal/replay/model"
 	"pocketcache/internal/replay/simulation"
 )
@@ -60,15 +61,16 @@ func TestHabitSavesAboutAsMuchDataAsLRUOnEveryPanel(t *testing.T) {
 
 func sweep(t *testing.T, m *model.Model, policies string) *simulation.Result {
 	t.Helper()
-	source, err := experiment.ModelSource(t.Context(), m, false)
+	people, err := input.FromModel(t.Context(), m, false)
 	if err != nil {
 		t.Fatal(err)
 	}
+	source := people.Source
 	config := simulation.Config{
-		Sizes: []simulation.Size{{Bytes: 2 << 20}, {Bytes: 8 << 20}, {Bytes: 32 << 20}}, Browser: source.DefaultBrowser(), Network: simulation.Mobile4G, Threads: 2,
+		Sizes: []simulation.Size{{Bytes: 2 << 20}, {Bytes: 8 << 20}, {Bytes: 32 << 20}}, Profile: source.DefaultProfile(), Network: simulation.Mobile4G, Threads: 2,
 	}
-	config.PolicyOptions.CountMetadata, config.BrowserOptions.CertificateBytes = true, httpcache.DefaultCertificateBytes
-	if config.Policies, err = experiment.ParsePolicies(policies); err != nil {
+	config.PolicyOptions.CountMetadata, config.ProfileOptions.CertificateBytes = true, httpcache.DefaultCertificateBytes
+	if config.Policies, err = cachespec.ParsePolicies(policies); err != nil {
 		t.Fatal(err)
 	}
 	result, err := simulation.Run(t.Context(), source, config)

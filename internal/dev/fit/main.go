@@ -12,7 +12,7 @@ import (
 	"strings"
 
 	"pocketcache/internal/forecast"
-	"pocketcache/internal/replay/experiment"
+	"pocketcache/internal/replay/input"
 	"pocketcache/internal/replay/model"
 	"pocketcache/internal/replay/trace"
 )
@@ -97,7 +97,7 @@ func load(ctx context.Context, dir string) (*data, error) {
 	d := new(data)
 	for _, name := range panelNames {
 		m := &model.Model{People: model.MostPeople, Days: model.DefaultDays}
-		if _, err := experiment.LoadModel(ctx, m, []string{filepath.Join(dir, "pages-2025-v2.db")}, filepath.Join(dir, "visits-"+name+".csv.gz"), trace.Options{}); err != nil {
+		if _, err := input.LoadModel(ctx, m, []string{filepath.Join(dir, "pages-2025-v2.db")}, filepath.Join(dir, "visits-"+name+".csv.gz"), trace.Options{}); err != nil {
 			return nil, err
 		}
 		d.pages, d.histories = m.Pages, append(d.histories, m.Histories)

@@ -6,8 +6,8 @@ import (
 	"path/filepath"
 
 	"pocketcache/internal/forecast"
-	"pocketcache/internal/replay/experiment"
 	"pocketcache/internal/replay/httpcache"
+	"pocketcache/internal/replay/input"
 	"pocketcache/internal/replay/model"
 	"pocketcache/internal/replay/simulation"
 	"pocketcache/policy"
@@ -17,9 +17,9 @@ import (
 func (d *data) fitPrior(ctx context.Context, dir string, fitted *model.Fitted) (*forecast.Fitted, error) {
 	f := &forecast.Fitted{Sources: append([]string{"Logs: room 272, 1995 (Cunha, Bestavros and Crovella, Boston University)."}, sources...)}
 	for n := range panelNames {
-		source, err := experiment.ModelSource(ctx, d.half(0).panel(n, fitted), false)
+		people, err := input.FromModel(ctx, d.half(0).panel(n, fitted), false)
 		if err == nil {
-			err = addReturns(ctx, &f.Browsers, source, 1)
+			err = addReturns(ctx, &f.Browsers, people.Source, 1)
 		}
 		if err != nil {
 			return nil, err
@@ -35,10 +35,10 @@ func (d *data) fitPrior(ctx context.Context, dir string, fitted *model.Fitted) (
 // addReturns takes every so many of the source's people.
 func addReturns(ctx context.Context, sum *forecast.Tally, source *simulation.Source, every int) error {
 	const capacity = 64 << 20 // whose history is long enough for every age
-	config := simulation.Config{Browser: source.DefaultBrowser(), Network: simulation.Mobile4G}
-	config.BrowserOptions.CertificateBytes = httpcache.DefaultCertificateBytes
+	config := simulation.Config{Profile: source.DefaultProfile(), Network: simulation.Mobile4G}
+	config.ProfileOptions.CertificateBytes = httpcache.DefaultCertificateBytes
 	return simulation.NewPopulation(source, config).Each(ctx, simulation.Pass{Visit: func(c *simulation.Workload) error {
-		if c.Place%every != 0 {
+		if c.Index%every != 0 {
 			return nil
 		}
 		f := forecast.New(capacity, forecast.ToNothing)

@@ -73,7 +73,7 @@ func readTrace(ctx context.Context, path string) (*trace.Trace, error) {
 }
 
 func downloads(ctx context.Context, t *trace.Trace) (int64, error) {
-	result, err := simulation.Run(ctx, simulation.FromTrace(t), simulation.Config{Browser: httpcache.Chrome, Network: simulation.Mobile4G})
+	result, err := simulation.Run(ctx, simulation.FromTrace(t), simulation.Config{Profile: httpcache.Chrome, Network: simulation.Mobile4G})
 	if err != nil {
 		return 0, err
 	}

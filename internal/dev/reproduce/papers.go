@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"pocketcache/internal/bytesize"
-	"pocketcache/internal/replay/experiment"
+	"pocketcache/internal/replay/cachespec"
 	"pocketcache/internal/replay/trace"
 )
 
@@ -19,7 +19,7 @@ const (
 func hitPoints(l *lab) (Finding, error) {
 	f := Finding{Paper: "Jarukasemratana and Murata: HP", Method: "A cache per user, 4 KiB to 8 MiB. Hit ratio."}
 	const upTo1MiB = 9 // sizes
-	r, err := l.run(setup{policies: experiment.PaperPolicies + ",hp:bonus=0", sizes: experiment.PaperSizes})
+	r, err := l.run(setup{policies: cachespec.PaperPolicies + ",hp:bonus=0", sizes: cachespec.PaperSizes})
 	if err != nil {
 		return f, err
 	}

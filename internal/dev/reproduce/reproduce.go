@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"pocketcache/internal/replay/experiment"
+	"pocketcache/internal/replay/cachespec"
 	"pocketcache/internal/replay/httpcache"
 	"pocketcache/internal/replay/simulation"
 	"pocketcache/internal/replay/trace"
@@ -105,9 +105,9 @@ type setup struct {
 type results struct{ *simulation.Result }
 
 func (l *lab) run(s setup) (r results, err error) {
-	config := simulation.Config{Browser: httpcache.Ideal, Shared: s.shared, Describe: true, Threads: runtime.GOMAXPROCS(0)}
-	config.BrowserOptions.ReplayMemoryHits = true
-	if config.Policies, err = experiment.ParsePolicies(s.policies); err != nil {
+	config := simulation.Config{Profile: httpcache.Ideal, Shared: s.shared, Describe: true, Threads: runtime.GOMAXPROCS(0)}
+	config.ProfileOptions.ReplayMemoryHits = true
+	if config.Policies, err = cachespec.ParsePolicies(s.policies); err != nil {
 		return r, err
 	}
 	if config.Sizes, err = simulation.ParseSizes(s.sizes); err != nil {

@@ -16,10 +16,11 @@ import (
 	"pocketcache/internal/dev/nginx"
 	"pocketcache/internal/record/anon"
 	"pocketcache/internal/record/home"
-	"pocketcache/internal/replay/budget"
-	"pocketcache/internal/replay/experiment"
+	"pocketcache/internal/replay/cachespec"
 	"pocketcache/internal/replay/httpcache"
+	"pocketcache/internal/replay/input"
 	"pocketcache/internal/replay/simulation"
+	"pocketcache/internal/replay/sizing"
 	"pocketcache/internal/replay/trace"
 	"pocketcache/policy"
 )
@@ -171,7 +172,7 @@ func (v *siteVisitor) checkPrediction(recorded *trace.Trace, records []db.Record
 	must(v, err)
 	predicted := map[db.ID]Outcomes{}
 	_, err = simulation.Run(v.Context(), simulation.FromTrace(recorded), simulation.Config{
-		Policies: []policy.Spec{spec}, Sizes: []simulation.Size{{Bytes: roomyBytes}}, Browser: httpcache.Chrome, Network: simulation.Mobile4G,
+		Policies: []policy.Spec{spec}, Sizes: []simulation.Size{{Bytes: roomyBytes}}, Profile: httpcache.Chrome, Network: simulation.Mobile4G,
 		Decide: func(d simulation.Decided) error {
 			if d.Outcome != httpcache.Hit {
 				predicted[records[d.Row].URL] = append(predicted[records[d.Row].URL], d.Outcome)
@@ -187,14 +188,11 @@ func (v *siteVisitor) checkPrediction(recorded *trace.Trace, records []db.Record
 	}
 }
 
-func (v *siteVisitor) budgets(of *trace.Trace) *budget.Answer {
-	source := simulation.FromTrace(of)
-	request := experiment.Request{DefaultPolicies: experiment.BudgetPolicies, Question: &budget.DefaultQuestion, GridSteps: 8}
-	request.BrowserOptions.CertificateBytes = httpcache.DefaultCertificateBytes
-	must(v, request.Settle(source))
-	result, _, err := request.Run(v.Context(), source)
+func (v *siteVisitor) budgets(of *trace.Trace) *sizing.Result {
+	data := &input.Data{Source: simulation.FromTrace(of)}
+	result, err := sizing.Run(v.Context(), sizing.Input{Data: data, Caches: cachespec.Default(), Question: sizing.DefaultQuestion, Depth: sizing.Full})
 	must(v, err)
-	return result.Answer
+	return result
 }
 
 // A budget can lie within a few bytes of a step, so one step apart is no fault. The log says how many are equal.
@@ -206,16 +204,16 @@ func (v *siteVisitor) checkBudgets(recorded *trace.Trace, records []db.Record, s
 	exact, err := trace.FromRecords([]trace.Person{person}, trace.Options{})
 	must(v, err)
 	got, want, equal := v.budgets(recorded), v.budgets(exact), 0
-	for i, need := range want.Needs {
-		steps := slices.Index(got.Grid, got.Needs[i].Median.Bytes) - slices.Index(want.Grid, need.Median.Bytes)
+	for i, need := range want.Budgets.Needs {
+		steps := slices.Index(got.Grid, got.Budgets.Needs[i].Median.Bytes) - slices.Index(want.Grid, need.Median.Bytes)
 		if steps == 0 {
 			equal++
 		}
-		if steps < -1 || steps > 1 || need.Median.Bytes == budget.Never {
-			v.Errorf("%s needs %d bytes, but %d with the server's sizes", need.Policy, got.Needs[i].Median.Bytes, need.Median.Bytes)
+		if steps < -1 || steps > 1 || need.Median.Bytes == sizing.Never {
+			v.Errorf("%s needs %d bytes, but %d with the server's sizes", need.Policy, got.Budgets.Needs[i].Median.Bytes, need.Median.Bytes)
 		}
 	}
-	v.Logf("%d of %d budgets are the same as with the server's sizes", equal, len(want.Needs))
+	v.Logf("%d of %d budgets are the same as with the server's sizes", equal, len(want.Budgets.Needs))
 }
 
 func (v *siteVisitor) checkWarm(warm *trace.Trace, records []db.Record, served map[db.ID]*servedURL) {

@@ -108,7 +108,7 @@ func estimatePages(b *testing.B, recording string, network simulation.Network) (
 	defer input.Close()
 	source, err := simulation.Open(b.Context(), input, false)
 	must(b, err)
-	population := simulation.NewPopulation(source, simulation.Config{Browser: httpcache.Chrome, Network: network})
+	population := simulation.NewPopulation(source, simulation.Config{Profile: httpcache.Chrome, Network: network})
 	must(b, population.Each(b.Context(), simulation.Pass{Visit: func(c *simulation.Workload) (err error) {
 		_, micros, err = c.RunPages(policy.All()[0], simulation.Size{Unlimited: true})
 		return err

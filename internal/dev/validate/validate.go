@@ -96,8 +96,8 @@ func (p prediction) run(ctx context.Context, path string, decide func(*trace.Tra
 		size = simulation.Size{Unlimited: true, Entries: int(p.size)}
 	}
 	return simulation.Run(ctx, simulation.FromTrace(t), simulation.Config{
-		Policies: []policy.Spec{spec}, Sizes: []simulation.Size{size}, Browser: profile, Network: simulation.Mobile4G,
-		BrowserOptions: httpcache.Options{CertificateBytes: int64(chain.bytes)}, PolicyOptions: policy.Options{Seed: p.seed},
+		Policies: []policy.Spec{spec}, Sizes: []simulation.Size{size}, Profile: profile, Network: simulation.Mobile4G,
+		ProfileOptions: httpcache.Options{CertificateBytes: int64(chain.bytes)}, PolicyOptions: policy.Options{Seed: p.seed},
 		Decide: func(d simulation.Decided) error {
 			decide(t, d)
 			return nil

@@ -11,10 +11,13 @@ import (
 	"os/exec"
 	"path/filepath"
 	"runtime"
+
+	"pocketcache/internal/hint"
 )
 
 // ErrNotFound says that the machine has no browser.
-var ErrNotFound = errors.New("no Chrome, Chromium or Edge found: install one, or name its program with --browser-path")
+var ErrNotFound = hint.After(errors.New("no Chrome, Chromium or Edge found: install one"),
+	", or name its program with --browser-path")
 
 // Find returns the browser's program: the given one, or else the first that is installed.
 func Find(given string) (string, error) {

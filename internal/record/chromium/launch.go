@@ -15,6 +15,8 @@ import (
 	"sync/atomic"
 	"time"
 
+	"pocketcache/internal/hint"
+
 	"github.com/chromedp/cdproto"
 )
 
@@ -28,7 +30,8 @@ const (
 const CacheFolder = "HTTP Cache"
 
 // ErrNoDisplay says that a window can't be shown.
-var ErrNoDisplay = errors.New("there is no display to open the browser on: run this in a desktop session, or add --headless")
+var ErrNoDisplay = hint.After(errors.New("there is no display to open the browser on: run this in a desktop session"),
+	", or add --headless")
 
 // LoopbackFlags make a browser send every request, whatever its host, to one
 // address on this machine, and none of its own.
@@ -176,9 +179,12 @@ var knownComplaints = []struct {
 	{"Missing X server", ErrNoDisplay},
 	{"cannot open display", ErrNoDisplay},
 	{"platform failed to initialize", ErrNoDisplay},
-	{"No usable sandbox", errors.New("the browser's sandbox can't run on this system: install the browser's sandbox package, or end the command with '-- --no-sandbox'")},
-	{"SingletonLock", errors.New("the browser can't lock its profile: close any browser that still uses it; a browser from Snap needs a --home that is not hidden")},
-	{"remote debugging is disallowed", errors.New("this browser's administrator forbids remote debugging: name another with --browser-path")},
+	{"No usable sandbox", hint.After(errors.New("the browser's sandbox can't run on this system: install the browser's sandbox package"),
+		", or end the command with '-- --no-sandbox'")},
+	{"SingletonLock", hint.After(errors.New("the browser can't lock its profile: close any browser that still uses it"),
+		"; a browser from Snap needs a --home that is not hidden")},
+	{"remote debugging is disallowed", hint.After(errors.New("this browser's administrator forbids remote debugging"),
+		": name another with --browser-path")},
 }
 
 // complaints takes the browser's standard error. That can hold URLs, so none of it is kept.
@@ -200,6 +206,7 @@ func (c *complaints) explain(options Options, exitErr error) error {
 	if exitErr == nil {
 		exitErr = errors.New("it exited")
 	}
-	return fmt.Errorf("%s did not answer as a browser (%w): close any browser that still uses %s, or name Chrome, Chromium or Edge with --browser-path",
-		options.Path, exitErr, options.Profile)
+	return hint.After(fmt.Errorf("%s did not answer as a browser (%w): close any browser that still uses %s",
+		options.Path, exitErr, options.Profile),
+		", or name Chrome, Chromium or Edge with --browser-path")
 }

@@ -94,16 +94,3 @@ func TestParsePeriod(t *testing.T) {
 		}
 	}
 }
-
-func TestWithoutCommands(t *testing.T) {
-	for message, want := range map[string]string{
-		"no Chrome, Chromium or Edge found: install one, or name its program with --browser-path":             "no Chrome, Chromium or Edge found: install one",
-		"the browser crashed (exit 1): the recording is safe, and 'capture record' goes on with it":           "the browser crashed (exit 1): the recording is safe",
-		"/a/b--c.db: the recording is damaged: get a new copy, or salvage it with sqlite3's .recover command": "/a/b--c.db: the recording is damaged: get a new copy",
-		"it can't run: install its package, or end the command with '-- --no-sandbox'":                        "it can't run: install its package",
-	} {
-		if got := WithoutCommands(message); got != want {
-			t.Errorf("got %q, want %q", got, want)
-		}
-	}
-}

@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"regexp"
 	"strings"
 	"time"
 
@@ -70,22 +69,4 @@ func parseTime(flag, text string, now time.Time) (t time.Time, wholeDay bool, er
 		}
 	}
 	return t, false, fmt.Errorf("%s: %q is not a time: write it as 2026-03-02, \"2026-03-02 14:30\" or 14:30", flag, text)
-}
-
-var (
-	clauseStart   = regexp.MustCompile(`[:;] |, (or|and) |\n`)
-	namesACommand = regexp.MustCompile(`'(capture|replay)\b|(^|[ '])--[a-z ]|sqlite3|CGO_ENABLED|terminal$`)
-)
-
-// WithoutCommands takes out of a message each clause that names a command or a flag, for someone who has no terminal.
-func WithoutCommands(message string) string {
-	var kept strings.Builder
-	from := 0
-	for _, next := range append(clauseStart.FindAllStringIndex(message, -1), []int{len(message)}) {
-		if clause := message[from:next[0]]; !namesACommand.MatchString(clause) {
-			kept.WriteString(clause)
-		}
-		from = next[0]
-	}
-	return strings.TrimLeft(kept.String(), ":; ")
 }

@@ -8,6 +8,8 @@ import (
 	"os"
 	"time"
 
+	"pocketcache/internal/hint"
+
 	"github.com/gofrs/flock"
 )
 
@@ -31,9 +33,10 @@ func (h Home) Claim() (*Claim, error) {
 	lock := flock.New(h.path(recorderLock))
 	switch _, err := lock.TryLockContext(ctx, 20*time.Millisecond); {
 	case errors.Is(err, context.DeadlineExceeded):
-		return nil, fmt.Errorf("another recorder is using %s: see it with 'capture status', end it by closing its browser, or name another --home", h)
+		return nil, hint.After(fmt.Errorf("another recorder is using %s: end it by closing its browser", h),
+			", see it with 'capture status', or name another --home")
 	case err != nil:
-		return nil, fmt.Errorf("%w: name a folder that you can write to with --home", err)
+		return nil, unwritable(err)
 	}
 	_ = os.Remove(h.path(liveFile)) // a killed recorder's
 	file, err := os.Stat(lock.Path())

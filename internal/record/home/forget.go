@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"pocketcache/db"
+	"pocketcache/internal/hint"
 	"pocketcache/internal/record/anon"
 	"pocketcache/internal/safefile"
 )
@@ -21,7 +22,8 @@ func (h Home) HasherOf(recording string) (*anon.Hasher, error) {
 	defer r.Close()
 	key, err := h.Key()
 	if errors.Is(err, fs.ErrNotExist) || err == nil && key.Volunteer() != r.Info().IDSpace {
-		return nil, fmt.Errorf("sites in %s can only be found with the key that recorded it, which %s does not hold: name that key's folder with --home, or forget by time", recording, h)
+		return nil, hint.After(fmt.Errorf("sites in %s can only be found with the key that recorded it, which %s does not hold", recording, h),
+			": name that key's folder with --home, or forget by time")
 	}
 	return anon.New(key), err
 }

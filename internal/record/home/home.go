@@ -15,6 +15,7 @@ import (
 
 	"github.com/gofrs/flock"
 
+	"pocketcache/internal/hint"
 	"pocketcache/internal/record/anon"
 	"pocketcache/internal/safefile"
 )
@@ -27,7 +28,8 @@ func Find(given string) (Home, error) {
 	if given == "" {
 		config, err := os.UserConfigDir()
 		if err != nil {
-			return "", fmt.Errorf("%w: name a folder with --home", err)
+			return "", hint.After(err,
+				": name a folder with --home")
 		}
 		given = filepath.Join(config, "pocketcache")
 	}
@@ -73,7 +75,7 @@ func (h Home) KeyPath() string { return h.path("key") }
 // Make creates the folder if need be.
 func (h Home) Make() error {
 	if err := os.MkdirAll(string(h), 0o700); err != nil {
-		return fmt.Errorf("%w: name a folder that you can write to with --home", err)
+		return unwritable(err)
 	}
 	return nil
 }
@@ -87,7 +89,8 @@ func (h Home) Key() (anon.Key, error) {
 	}
 	secret, err := hex.DecodeString(strings.TrimSpace(string(text)))
 	if err != nil || len(secret) != len(key) {
-		return key, fmt.Errorf("%s: the key is damaged: restore it from a backup, or start afresh with another --home", h.KeyPath())
+		return key, hint.After(fmt.Errorf("%s: the key is damaged: restore it from a backup", h.KeyPath()),
+			", or start afresh with another --home")
 	}
 	if file, err := os.Stat(h.KeyPath()); err == nil && file.Mode().Perm()&0o077 != 0 && runtime.GOOS != "windows" {
 		_ = os.Chmod(h.KeyPath(), 0o600) // as after a careless copy; a read-only home can't be mended
@@ -103,11 +106,13 @@ func (h Home) KeyFor(recording string) (key anon.Key, err error) {
 			return err
 		}
 		if file, err := os.Stat(recording); err == nil && file.Size() > 0 {
-			return fmt.Errorf("%s exists, but its key %s is missing: restore the key or name its folder with --home, or move the recording away to start a new one (it can still be exported and replayed)",
-				recording, h.KeyPath())
+			return hint.After(fmt.Errorf("%s exists, but its key %s is missing: restore the key, "+
+				"or move the recording away to start a new one (it can still be exported and replayed)",
+				recording, h.KeyPath()), "; if the key is in another folder, name that with --home")
 		}
 		if settings, err := h.Settings(); err == nil && len(settings.Excluded) > 0 {
-			return fmt.Errorf("%s is missing, and the excluded sites can't be recognised without it: restore it, or run 'capture exclude --clear' and exclude them again", h.KeyPath())
+			return hint.After(fmt.Errorf("%s is missing, and the excluded sites can't be recognised without it: restore it", h.KeyPath()),
+				", or run 'capture exclude --clear' and exclude them again")
 		}
 		rand.Read(key[:])
 		return safefile.Replace(h.KeyPath(), []byte(hex.EncodeToString(key[:])+"\n"))
@@ -122,7 +127,11 @@ func (h Home) locked(change func() error) error {
 	}
 	lock := flock.New(h.path(settingsLock))
 	if err := lock.Lock(); err != nil {
-		return fmt.Errorf("%w: name a folder that you can write to with --home", err)
+		return unwritable(err)
 	}
 	return errors.Join(change(), lock.Unlock())
+}
+
+func unwritable(err error) error {
+	return hint.After(err, ": name a folder that you can write to with --home")
 }

@@ -66,13 +66,13 @@ func (o *Observer) catchUp(s *session, id cdp.FrameID, url string, listened bool
 		for _, entry := range entries {
 			o.addEntry(s, lineage, entry)
 		}
-		if entries == nil && !s.early[own] && !o.leavesOut(&hop{lineage: lineage, unwanted: o.rules.Paused}) {
+		if entries == nil && !s.early[own] && !o.filter.leavesOut(&hop{lineage: lineage, unwanted: o.filter.rules.Paused}) {
 			o.sink.Miss(Missed{Requests: 1})
 		}
 		s.early = nil
 	}
 	params := runtime.EvaluateParams{Expression: timingScript, AwaitPromise: new(true), ReturnByValue: new(true)}
-	evaluate(o, s, id, params, func(entries *remote[[]timingEntry], _ error) { finish(entries.Value) })
+	evaluate(o.channel, s, id, params, func(entries *remote[[]timingEntry], _ error) { finish(entries.Value) })
 }
 
 func (o *Observer) addEntry(s *session, lineage []*document, entry timingEntry) {

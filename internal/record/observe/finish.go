@@ -9,7 +9,6 @@ import (
 
 	"pocketcache/db"
 	"pocketcache/internal/headers"
-	"pocketcache/internal/record/anon"
 )
 
 const (
@@ -46,6 +45,12 @@ func (o *Observer) drain(id network.RequestID, r *request, force bool) {
 	}
 	if len(r.hops) == 0 {
 		o.forget(id)
+	}
+}
+
+func (o *Observer) release(id network.RequestID) {
+	if r := o.requests[id]; r != nil {
+		o.drain(id, r, false)
 	}
 }
 
@@ -101,12 +106,12 @@ func (o *Observer) write(r *request, h *hop) {
 	if h.text != nil {
 		h.text.Response = append(h.text.Response, wire.clearSiteData...)
 	}
-	o.settle(h, wire.status)
+	o.sizer.classify(h, wire.status)
 	o.emit(h)
 }
 
 func (o *Observer) emit(h *hop) {
-	if h.internal || o.leavesOut(h) {
+	if h.internal || o.filter.leavesOut(h) {
 		return
 	}
 	if h.load != nil {
@@ -135,24 +140,12 @@ func take[T any](queue *[]T, last bool) (item T, found bool) {
 	return item, true
 }
 
-func (o *Observer) leavesOut(h *hop) bool {
-	excluded := func(id db.ID) bool { return slices.Contains(o.rules.Excluded, anon.DomainOf(id)) }
-	return h.unwanted || excluded(h.Host) || slices.ContainsFunc(h.via, excluded) ||
-		slices.ContainsFunc(h.lineage, func(doc *document) bool {
-			return doc.builtIn || excluded(doc.site) || slices.ContainsFunc(doc.behind, excluded)
-		})
-}
-
 // Tick ends the requests that have waited long enough. Call it a few times a second.
 func (o *Observer) Tick(now time.Time) {
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	o.now = now
-	retries := o.retries
-	o.retries = nil
-	for _, retry := range retries {
-		retry()
-	}
+	o.meters.tick()
 	for id, r := range o.requests {
 		idle := now.Sub(r.touched)
 		switch h := r.current(); {
@@ -178,7 +171,7 @@ func (r *request) isOrphan(h *hop) bool {
 // giveUp drops a request that can't be completed, and counts it.
 func (o *Observer) giveUp(id network.RequestID, r *request) {
 	o.drain(id, r, true)
-	if h := r.current(); h != nil && !o.leavesOut(h) || h == nil && o.requests[id] != nil && len(r.sent) > 0 && !o.rules.Paused {
+	if h := r.current(); h != nil && !o.filter.leavesOut(h) || h == nil && o.requests[id] != nil && len(r.sent) > 0 && !o.filter.rules.Paused {
 		missed := Missed{Requests: 1}
 		if h != nil && h.text != nil {
 			missed.URL = h.text.URL

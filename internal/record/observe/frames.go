@@ -141,7 +141,7 @@ func (o *Observer) followFrames(s *session, info *target.Info) {
 	type result struct {
 		Tree frameTree `json:"frameTree"`
 	}
-	ask(o, s, cdproto.CommandPageGetFrameTree, nil, func(result *result, err error) {
+	ask(o.channel, s, cdproto.CommandPageGetFrameTree, nil, func(result *result, err error) {
 		if err != nil {
 			return
 		}
@@ -236,7 +236,7 @@ func (o *Observer) askOpacity(s *session, id cdp.FrameID, f *frame) {
 	doc := f.doc
 	doc.asking = true
 	// The browser hears of a new document after we do. Any round trip to the page lets it catch up.
-	ask(o, s, cdproto.CommandRuntimeGetIsolateID, nil, func(_ *struct{}, err error) {
+	ask(o.channel, s, cdproto.CommandRuntimeGetIsolateID, nil, func(_ *struct{}, err error) {
 		if err != nil {
 			doc.asking = false
 			return
@@ -245,9 +245,9 @@ func (o *Observer) askOpacity(s *session, id cdp.FrameID, f *frame) {
 			doc.asking = false
 			doc.opaque = f.doc == doc && err != nil && strings.Contains(err.Error(), "opaque origin")
 		}
-		ask(o, s, cdproto.CommandStorageGetStorageKey, storageKey{FrameID: id}, func(key *storageKey, err error) {
+		ask(o.channel, s, cdproto.CommandStorageGetStorageKey, storageKey{FrameID: id}, func(key *storageKey, err error) {
 			if isUnknownCommand(err) {
-				ask(o, s, "Storage.getStorageKeyForFrame", storageKey{FrameID: id}, conclude)
+				ask(o.channel, s, "Storage.getStorageKeyForFrame", storageKey{FrameID: id}, conclude)
 			} else {
 				conclude(key, err)
 			}

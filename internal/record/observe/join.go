@@ -163,7 +163,7 @@ func (o *Observer) newHop(s *session, event *requestEvent) *hop {
 	h.Caching = event.Request.Headers.caching()
 	h.entryURL = h.URL
 	h.isSecure = headers.IsSecure(url)
-	h.unwanted = o.muted || o.inPause(h.Start) || !isWeb(url)
+	h.unwanted = o.muted || o.filter.inPause(h.Start, o.now) || !isWeb(url)
 	if o.textSink != nil {
 		h.text = &Text{
 			URL: headers.CacheURL(url), Method: cmp.Or(event.Request.Method, http.MethodGet), Request: headers.List(event.Request.Headers),
@@ -172,17 +172,17 @@ func (o *Observer) newHop(s *session, event *requestEvent) *hop {
 	}
 	o.begun++
 	s.noteEarly(h.URL)
-	o.placeHop(s, h, event, place.Site)
+	o.attributeHop(s, h, event, place.Site)
 	return h
 }
 
-// placeHop finds the documents under which a request for a URL of this site was made.
-func (o *Observer) placeHop(s *session, h *hop, event *requestEvent, site db.ID) {
+// attributeHop finds the documents under which a request for a URL of this site was made.
+func (o *Observer) attributeHop(s *session, h *hop, event *requestEvent, site db.ID) {
 	inPage, isOwnDocument := s.frames != nil, event.DocumentURL == event.Request.URL
 	f := s.frame(event.FrameID, "")
 	switch {
 	case inPage && h.Type == db.TypeDocument:
-		o.placeDocument(h, f, site, event.Request.Headers.get("Referer"))
+		o.attributeDocument(h, f, site, event.Request.Headers.get("Referer"))
 		return
 	case isOwnDocument && h.Type == db.TypePrefetch:
 		// A page fetched ahead of a visit is keyed as that visit will be.
@@ -219,7 +219,7 @@ func (o *Observer) refineType(h *hop, event *requestEvent) {
 	}
 }
 
-func (o *Observer) placeDocument(h *hop, f *frame, site db.ID, referrer string) {
+func (o *Observer) attributeDocument(h *hop, f *frame, site db.ID, referrer string) {
 	h.lineage = append([]*document{{site: site}}, f.parent.lineage()...)
 	if f.navigation == nil {
 		f.navigation = f.unannouncedLoad()
@@ -272,7 +272,7 @@ func (o *Observer) responded(s *session, event *responseEvent) {
 		if h.headersOnly {
 			h.FirstByte = max(0, micros(event.Timestamp-h.began))
 		}
-		o.prepareMeter(s, h)
+		o.meters.prepare(s, h)
 	}
 }
 
@@ -327,7 +327,7 @@ func (o *Observer) loadingFinished(s *session, event *progressEvent) {
 		h.wireTotal, h.reported = int64(event.WireBytes), int64(event.BodyBytes)
 		o.end(h, completed, event.Timestamp)
 		o.readBody(s, event.RequestID, h)
-		o.measure(s, event.RequestID, r, h)
+		o.meters.measure(s, event.RequestID, r, h)
 		o.drain(event.RequestID, r, false)
 	}
 }

@@ -46,5 +46,5 @@ func (o *Observer) askNavigationKind(s *session, id cdp.FrameID, l *load) {
 	}
 	l.unannounced, l.asking = false, true
 	params := runtime.EvaluateParams{Expression: `performance.getEntriesByType("navigation")[0]?.type`, ReturnByValue: new(true)}
-	evaluate(o, s, id, params, func(kind *remote[string], _ error) { l.flags, l.asking = navigationFlags[kind.Value], false })
+	evaluate(o.channel, s, id, params, func(kind *remote[string], _ error) { l.flags, l.asking = navigationFlags[kind.Value], false })
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/chromedp/cdproto/runtime"
 
 	"pocketcache/db"
+	"pocketcache/internal/record/anon"
 )
 
 // No event gives the encoded size of a compressed body that has no Content-Length. The timing
@@ -46,6 +47,25 @@ const (
 	headerAllowance = 300
 )
 
+// meters find the sizes that only timing entries tell.
+type meters struct {
+	*channel
+	hasher  *anon.Hasher
+	filter  *filter
+	release func(network.RequestID) // a request no longer waits for its entry
+
+	entries recent[entryKey, entrySizes]
+	retries []func() // readings for the next tick
+}
+
+func (all *meters) tick() {
+	retries := all.retries
+	all.retries = nil
+	for _, retry := range retries {
+		retry()
+	}
+}
+
 // A meter reads the timing entries of one document or worker, one reading at a time.
 type meter struct {
 	session *session
@@ -76,10 +96,11 @@ func (h *hop) lacksSize() bool {
 	return h.responded && !h.hasNoBody() && (h.Status == http.StatusNotModified || h.declared == db.Unknown && h.compressed)
 }
 
-// prepareMeter sets one up while the body arrives, so that a page that is soon left can still be read.
-func (o *Observer) prepareMeter(s *session, h *hop) {
-	if m := s.meterFor(h.frame); m != nil && m.frame != "" && m.read == "" && h.lacksSize() && h.Type != db.TypeDocument && !o.leavesOut(h) {
-		o.runMeter(m)
+// prepare sets one up while the body arrives, so that a page that is soon left can still be read.
+func (all *meters) prepare(s *session, h *hop) {
+	isWanted := h.lacksSize() && h.Type != db.TypeDocument && !all.filter.leavesOut(h)
+	if m := s.meterFor(h.frame); isWanted && m != nil && m.frame != "" && m.read == "" {
+		all.run(m)
 	}
 }
 
@@ -97,11 +118,11 @@ func (h *hop) needsEntry(r *request) bool {
 }
 
 // measure has a hop that has just finished wait for its timing entry, if it needs one.
-func (o *Observer) measure(s *session, id network.RequestID, r *request, h *hop) {
-	if !h.needsEntry(r) || o.leavesOut(h) {
+func (all *meters) measure(s *session, id network.RequestID, r *request, h *hop) {
+	if !h.needsEntry(r) || all.filter.leavesOut(h) {
 		return
 	}
-	if h.ServedBy != db.SourceNetwork && o.takeEntry(h) {
+	if h.ServedBy != db.SourceNetwork && all.takeEntry(h) {
 		return // an earlier load of the same copy was measured
 	}
 	wait := measurement{id: id, hop: h}
@@ -122,7 +143,7 @@ func (o *Observer) measure(s *session, id network.RequestID, r *request, h *hop)
 	}
 	h.measuring = true
 	m.queued = append(m.queued, wait)
-	o.runMeter(m)
+	all.run(m)
 }
 
 // meterFor returns nil if the frame is gone.
@@ -141,27 +162,27 @@ func (s *session) meterFor(id cdp.FrameID) *meter {
 	return *holder
 }
 
-func (o *Observer) runMeter(m *meter) {
+func (all *meters) run(m *meter) {
 	switch {
 	case m.busy:
 	case m.read == "":
 		m.busy = true
-		evaluate(o, m.session, m.frame, runtime.EvaluateParams{Expression: meterScript}, func(made *remote[struct{}], err error) {
+		evaluate(all.channel, m.session, m.frame, runtime.EvaluateParams{Expression: meterScript}, func(made *remote[struct{}], err error) {
 			m.busy, m.read = false, made.ObjectID
 			if err == nil && m.read != "" {
-				o.runMeter(m)
+				all.run(m)
 				return
 			}
 			batch := m.queued
 			m.queued = nil
-			o.conclude(m, batch)
+			all.conclude(m, batch)
 		})
 	case len(m.queued) > 0:
-		o.takeReading(m)
+		all.takeReading(m)
 	}
 }
 
-func (o *Observer) takeReading(m *meter) {
+func (all *meters) takeReading(m *meter) {
 	batch, call := m.queued, "function() { return this(false) }"
 	m.busy, m.queued = true, nil
 	for _, wait := range batch {
@@ -170,43 +191,41 @@ func (o *Observer) takeReading(m *meter) {
 		}
 	}
 	params := runtime.CallFunctionOnParams{ObjectID: m.read, FunctionDeclaration: call, ReturnByValue: new(true)}
-	ask(o, m.session, cdproto.CommandRuntimeCallFunctionOn, params, func(answer *evaluation[[]timingEntry], err error) {
+	ask(all.channel, m.session, cdproto.CommandRuntimeCallFunctionOn, params, func(answer *evaluation[[]timingEntry], err error) {
 		m.busy = false
 		if err != nil { // its document is gone, or its worker has restarted
 			m.read = ""
 		}
 		for _, entry := range answer.Result.Value {
-			url, sizes := o.hasher.URL(entry.URL), entrySizes{entry.Body, entry.Decoded, entry.Transferred}
-			o.entries.put(entryKey{url, entry.Decoded}, sizes)
-			o.entries.put(entryKey{url: url}, sizes)
+			url, sizes := all.hasher.URL(entry.URL), entrySizes{entry.Body, entry.Decoded, entry.Transferred}
+			all.entries.put(entryKey{url, entry.Decoded}, sizes)
+			all.entries.put(entryKey{url: url}, sizes)
 		}
-		o.conclude(m, batch)
+		all.conclude(m, batch)
 		if len(m.queued) > 0 {
-			o.runMeter(m)
+			all.run(m)
 		}
 	})
 }
 
 // conclude lets hops go after a reading, except those that get another.
-func (o *Observer) conclude(m *meter, batch []measurement) {
+func (all *meters) conclude(m *meter, batch []measurement) {
 	for _, wait := range batch {
-		if !o.takeEntry(wait.hop) && wait.retries > 0 && !m.session.gone {
+		if !all.takeEntry(wait.hop) && wait.retries > 0 && !m.session.gone {
 			wait.retries--
-			o.retries = append(o.retries, func() {
+			all.retries = append(all.retries, func() {
 				m.queued = append(m.queued, wait)
-				o.runMeter(m)
+				all.run(m)
 			})
 			continue
 		}
 		wait.hop.measuring = false
-		if r := o.requests[wait.id]; r != nil {
-			o.drain(wait.id, r, false)
-		}
+		all.release(wait.id)
 	}
 }
 
-func (o *Observer) takeEntry(h *hop) bool {
-	sizes, found := o.entries.get(entryKey{h.entryURL, h.decoded})
+func (all *meters) takeEntry(h *hop) bool {
+	sizes, found := all.entries.get(entryKey{h.entryURL, h.decoded})
 	if !found || sizes.body <= 0 {
 		return false
 	}

@@ -175,8 +175,8 @@ func TestRulesApplyToRequestsUnderWay(t *testing.T) {
 	f.SetRules(Rules{Paused: true})
 	f.page(requested("during", "https://b.test/during", ""))
 	f.SetRules(Rules{Excluded: []anon.Domain{anon.DomainOf(f.hasher.Place("http://c.test").Site)}})
-	late := fmt.Sprintf(`"wallTime":%.6f`, float64(f.paused.UnixMicro())/1e6)
-	f.resumed = f.resumed.Add(time.Millisecond) // the pause may have taken no time at all
+	late := fmt.Sprintf(`"wallTime":%.6f`, float64(f.filter.paused.UnixMicro())/1e6)
+	f.filter.resumed = f.filter.resumed.Add(time.Millisecond) // the pause may have taken no time at all
 	f.page(strings.Replace(requested("reported late", "https://b.test/late", ""), `"wallTime":1700000000.5`, late, 1))
 	f.page(finished("before"), finished("excluded"), responded("during", "https://b.test/during", `"headers":{}`), finished("during"))
 	f.Close()

@@ -4,8 +4,6 @@
 package observe
 
 import (
-	"slices"
-	"sync"
 	"time"
 
 	"github.com/chromedp/cdproto"
@@ -32,30 +30,20 @@ type Missed struct {
 	URL                    string // of the request, if that is known and the sink is a [TextSink]
 }
 
-// Rules say what is left out.
-type Rules struct {
-	Paused   bool
-	Excluded []anon.Domain
-}
-
-// A sender is a [chromium.Client].
-type sender interface {
-	Send(target.SessionID, cdproto.MethodType, any, chromium.Reply)
-}
-
-// An Observer is the [chromium.Handler] of one connection.
+// An Observer joins the events of one connection. It follows targets, frames and requests itself, and has parts for the rest.
 type Observer struct {
-	mu                   sync.Mutex
+	*channel
+	filter filter
+	meters meters
+	sizer  sizer
+
 	hasher               *anon.Hasher
 	sink                 Sink
 	textSink             TextSink // the sink again, or nil
 	muted                bool
 	begun, bodiesAwaited int
-	rules                Rules
-	paused, resumed      time.Time // the latest pause
 	now                  time.Time // moved on by Tick
 
-	client      sender
 	setup       Setup
 	ownContext  cdp.BrowserContextID                    // any other is a private window or another profile
 	toldOf      recent[cdp.BrowserContextID, time.Time] // when the user last heard of each
@@ -66,38 +54,24 @@ type Observer struct {
 	finished    recent[network.RequestID, bool]
 	refreshable recent[db.ID, bool] // URLs served with stale-while-revalidate
 	clockOffset float64             // the browser's wall clock less its monotonic one; 0 until known
-
-	entries      recent[entryKey, entrySizes]
-	retries      []func()               // readings for the next tick
-	headerShares recent[db.ID, float64] // by host, how well HTTP/2 last packed its headers
 }
 
 // New returns an Observer that waits for [Observer.Start].
 func New(key anon.Key, sink Sink) *Observer {
-	textSink, _ := sink.(TextSink)
-	return &Observer{
-		hasher: anon.New(key), sink: sink, textSink: textSink, now: time.Now(),
+	o := &Observer{
+		channel: new(channel), hasher: anon.New(key), sink: sink, now: time.Now(),
 		sessions: map[target.SessionID]*session{}, pageReadied: make(chan struct{}), requests: map[network.RequestID]*request{},
 	}
+	o.textSink, _ = sink.(TextSink)
+	o.meters = meters{channel: o.channel, hasher: o.hasher, filter: &o.filter, release: o.release}
+	return o
 }
 
-// SetRules takes effect at once: a pause for requests that start later, an exclusion for all that are unfinished.
+// SetRules replaces the rules at once.
 func (o *Observer) SetRules(rules Rules) {
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	if rules.Paused && !o.rules.Paused {
-		o.paused = time.Now()
-	} else if o.rules.Paused && !rules.Paused {
-		o.resumed = time.Now()
-	}
-	o.rules = Rules{rules.Paused, slices.Clone(rules.Excluded)}
-}
-
-// inPause also catches a request from a pause that is reported after it. It
-// does so only briefly, since the browser's clock may not be ours.
-func (o *Observer) inPause(start int64) bool {
-	const lateness = 15 * time.Second
-	return o.rules.Paused || o.now.Sub(o.resumed) < lateness && o.paused.UnixMicro() <= start && start < o.resumed.UnixMicro()
+	o.filter.set(rules)
 }
 
 // Unreadable counts a message that could not be decoded.
@@ -151,42 +125,4 @@ func on[Event any](handle func(*Observer, *session, *Event)) handler {
 		}
 		return err
 	}
-}
-
-// ask sends a command and handles its reply like an event.
-func ask[Result any](o *Observer, s *session, method cdproto.MethodType, params any, handle func(*Result, error)) {
-	o.client.Send(s.id, method, params, func(value jsonv2.Value, err error) {
-		var result Result
-		if err == nil {
-			err = chromium.Decode(value, &result)
-		}
-		o.mu.Lock()
-		defer o.mu.Unlock()
-		handle(&result, err)
-	})
-}
-
-// recent is a map that remembers at least its last recentSize keys, and at most twice that.
-type recent[K comparable, V any] struct{ young, old map[K]V }
-
-const recentSize = 8192
-
-func (r *recent[K, V]) put(key K, value V) {
-	if r.young == nil || len(r.young) >= recentSize {
-		r.young, r.old = map[K]V{}, r.young
-	}
-	r.young[key] = value
-}
-
-func (r *recent[K, V]) get(key K) (value V, found bool) {
-	value, found = r.young[key]
-	if !found {
-		value, found = r.old[key]
-	}
-	return value, found
-}
-
-func (r *recent[K, V]) has(key K) bool {
-	_, found := r.get(key)
-	return found
 }

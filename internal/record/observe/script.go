@@ -19,16 +19,16 @@ type evaluation[Value any] struct {
 
 // evaluate runs a script in a frame, in a world of our own that the page can neither
 // see nor change. With no frame it runs in the session's worker, which has only one world.
-func evaluate[Value any](o *Observer, s *session, frame cdp.FrameID, params runtime.EvaluateParams, handle func(*remote[Value], error)) {
+func evaluate[Value any](c *channel, s *session, frame cdp.FrameID, params runtime.EvaluateParams, handle func(*remote[Value], error)) {
 	run := func() {
-		ask(o, s, cdproto.CommandRuntimeEvaluate, params, func(answer *evaluation[Value], err error) { handle(&answer.Result, err) })
+		ask(c, s, cdproto.CommandRuntimeEvaluate, params, func(answer *evaluation[Value], err error) { handle(&answer.Result, err) })
 	}
 	if frame == "" {
 		run()
 		return
 	}
 	world := page.CreateIsolatedWorldParams{FrameID: frame, WorldName: "pocketcache"}
-	ask(o, s, cdproto.CommandPageCreateIsolatedWorld, world, func(made *page.CreateIsolatedWorldResult, err error) {
+	ask(c, s, cdproto.CommandPageCreateIsolatedWorld, world, func(made *page.CreateIsolatedWorldResult, err error) {
 		if err != nil {
 			handle(new(remote[Value]), err)
 			return

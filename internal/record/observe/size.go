@@ -57,10 +57,53 @@ func (h *hop) headersApart() bool {
 	return h.wireSoFar > 0 && h.wireSoFar < h.wireTotal && (h.framing != multiplexed || h.wireSoFar <= h.mostHeaderBytes())
 }
 
+// A sizer works out a body's encoded size from its clues.
+type sizer struct {
+	headerShares recent[db.ID, float64] // by host, how well HTTP/2 last packed its headers
+}
+
+// classify works out the source, the size and whether the request failed. WireStatus is 0 if it was not seen.
+func (z *sizer) classify(h *hop, wireStatus int64) {
+	if !h.responded {
+		if h.outcome != completed {
+			h.Flags |= db.Failed
+		}
+		if wireStatus != 0 { // the page was not allowed to see it
+			h.Status, h.ServedBy = wireStatus, db.SourceNetwork
+		}
+		return
+	}
+	if h.ServedBy == db.SourceNetwork && h.wasRevalidated(wireStatus) {
+		h.ServedBy = db.SourceRevalidated
+	}
+	switch {
+	case h.Status == http.StatusNotModified: // its headers say nothing of the stored body
+		if h.reported > 0 {
+			h.BodyBytes = h.reported
+		}
+	case h.hasNoBody():
+		h.BodyBytes = 0
+	case h.outcome == completed || h.outcome == redirected || h.arrivedWhole():
+		h.BodyBytes = z.size(h)
+		if h.compressed && h.decoded > 0 {
+			h.DecodedBytes = h.decoded
+		}
+	case h.outcome == cancelled && h.Status == http.StatusPartialContent && h.decoded > 0: // a player that has enough
+		h.BodyBytes = h.decoded
+		if h.RangeStart != db.Unknown {
+			h.RangeEnd = h.RangeStart + h.decoded - 1
+		}
+	default:
+		h.Flags |= db.Failed
+		h.BodyBytes = h.declared
+	}
+	h.HideFetchTime()
+}
+
 // size returns the encoded size of a whole body, or db.Unknown.
-func (o *Observer) size(h *hop) int64 {
+func (z *sizer) size(h *hop) int64 {
 	if h.framing == multiplexed && h.headersApart() && h.HeaderBytes > 0 {
-		o.headerShares.put(h.Host, float64(h.wireSoFar)/float64(h.HeaderBytes))
+		z.headerShares.put(h.Host, float64(h.wireSoFar)/float64(h.HeaderBytes))
 	}
 	switch {
 	case h.declared != db.Unknown:
@@ -78,14 +121,14 @@ func (o *Observer) size(h *hop) int64 {
 	case h.decoded == 0 && h.wireTotal <= h.mostHeaderBytes():
 		return 0
 	}
-	return o.sizeByGuessedHeaders(h)
+	return z.sizeByGuessedHeaders(h)
 }
 
 // sizeByGuessedHeaders serves a body that arrived together with its headers.
-func (o *Observer) sizeByGuessedHeaders(h *hop) int64 {
+func (z *sizer) sizeByGuessedHeaders(h *hop) int64 {
 	headerBytes, exact := h.mostHeaderBytes(), h.framing != multiplexed && h.wireHeaders > 0
 	if h.framing == multiplexed {
-		share, learned := o.headerShares.get(h.Host)
+		share, learned := z.headerShares.get(h.Host)
 		if !learned {
 			share = usualHeaderShare
 		}

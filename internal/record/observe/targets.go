@@ -47,22 +47,22 @@ type session struct {
 }
 
 type autoAttach struct {
-	AutoAttach bool     `json:"autoAttach"`
-	Wait       bool     `json:"waitForDebuggerOnStart"`
-	Flatten    bool     `json:"flatten"`
-	Filter     []filter `json:"filter"`
+	AutoAttach bool           `json:"autoAttach"`
+	Wait       bool           `json:"waitForDebuggerOnStart"`
+	Flatten    bool           `json:"flatten"`
+	Filter     []targetFilter `json:"filter"`
 }
 
-type filter struct {
+type targetFilter struct {
 	Type    string `json:"type,omitempty"`
 	Exclude bool   `json:"exclude,omitzero"`
 }
 
 var (
 	// Pages are reached through their tabs: attaching to them directly turns prerendering off.
-	attachToBrowser = autoAttach{true, true, true, []filter{{Type: kindTab}, {Type: kindSharedWorker}, {Type: kindServiceWorker}}}
+	attachToBrowser = autoAttach{true, true, true, []targetFilter{{Type: kindTab}, {Type: kindSharedWorker}, {Type: kindServiceWorker}}}
 	// Each page of its scope would attach to a service worker again, and repeat its events.
-	attachToChildren = autoAttach{true, true, true, []filter{{Type: kindServiceWorker, Exclude: true}, {}}}
+	attachToChildren = autoAttach{true, true, true, []targetFilter{{Type: kindServiceWorker, Exclude: true}, {}}}
 	// The browser would otherwise keep bodies for a debugger to look at.
 	keepNoBodies = network.EnableParams{MaxTotalBufferSize: new(int64(1)), MaxResourceBufferSize: new(int64(1)), MaxPostDataSize: new(int64(1))}
 )
@@ -112,7 +112,7 @@ func (o *Observer) attached(parent *session, event *target.EventAttachedToTarget
 			o.tellOfForeignTab(info.BrowserContextID)
 		}
 		// A worker that is let go before it has answered stays held for ever.
-		ask(o, s, cdproto.CommandRuntimeRunIfWaitingForDebugger, nil, func(*struct{}, error) {
+		ask(o.channel, s, cdproto.CommandRuntimeRunIfWaitingForDebugger, nil, func(*struct{}, error) {
 			o.client.Send(parent.id, cdproto.CommandTargetDetachFromTarget, target.DetachFromTargetParams{SessionID: s.id}, nil)
 		})
 		return
@@ -126,7 +126,7 @@ func (o *Observer) attached(parent *session, event *target.EventAttachedToTarget
 			s.early = map[db.ID]bool{}
 		}
 		// Its page attaches before the reply, and so is set up before the tab goes on.
-		ask(o, s, cdproto.CommandTargetSetAutoAttach, attachToChildren, func(*struct{}, error) { resume() })
+		ask(o.channel, s, cdproto.CommandTargetSetAutoAttach, attachToChildren, func(*struct{}, error) { resume() })
 		return
 	}
 	// No reply is awaited: a new page can't answer until it is resumed.
@@ -140,7 +140,7 @@ func (o *Observer) attached(parent *session, event *target.EventAttachedToTarget
 	if s.kind == kindPage || s.kind == kindFrame {
 		o.followFrames(s, info)
 	} else {
-		o.placeWorker(s, info)
+		o.attributeWorker(s, info)
 	}
 	o.client.Send(s.id, cdproto.CommandTargetSetAutoAttach, attachToChildren, nil)
 	resume()

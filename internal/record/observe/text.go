@@ -47,7 +47,7 @@ func (o *Observer) readBody(s *session, id network.RequestID, h *hop) {
 		Text string `json:"body"` // perhaps in base64, which is as good for a digest
 	}
 	o.bodiesAwaited++
-	ask(o, s, cdproto.CommandNetworkGetResponseBody, network.GetResponseBodyParams{RequestID: id}, func(b *body, err error) {
+	ask(o.channel, s, cdproto.CommandNetworkGetResponseBody, network.GetResponseBodyParams{RequestID: id}, func(b *body, err error) {
 		o.bodiesAwaited--
 		if err == nil && b.Text != "" {
 			h.text.Digest = o.textSink.Digest([]byte(b.Text))

@@ -12,8 +12,8 @@ import (
 	"pocketcache/internal/record/chromium"
 )
 
-// placeWorker finds the sites under which a worker's requests are cached.
-func (o *Observer) placeWorker(s *session, info *target.Info) {
+// attributeWorker finds the sites under which a worker's requests are cached.
+func (o *Observer) attributeWorker(s *session, info *target.Info) {
 	s.root = s.parent.known(info.ParentFrameID)
 	if info.ParentFrameID == "" && s.parent.frames != nil {
 		s.root = s.parent.guessFrame(o.siteOf(info.URL))
@@ -24,7 +24,7 @@ func (o *Observer) placeWorker(s *session, info *target.Info) {
 	top := &document{site: o.siteOf(info.URL), asking: true}
 	s.root = &frame{parent: &frame{doc: top}}
 	s.root.doc = o.newDocument(s, s.root, info.URL)
-	ask(o, s, cdproto.CommandStorageGetStorageKey, storageKey{}, func(result *storageKey, err error) {
+	ask(o.channel, s, cdproto.CommandStorageGetStorageKey, storageKey{}, func(result *storageKey, err error) {
 		top.asking = false
 		if err != nil {
 			o.guessOwner(top)

@@ -45,10 +45,9 @@ type appRun struct {
 	driver
 	log      *harfile.Log
 	observer *observe.Observer
-	client   *chromium.Client
+	browser  *observe.Connection
 	login    login
 	profile  *profile
-	phone    *observe.Phone
 }
 
 // ErrIncomplete comes with a log of an app that did not work, or that lacks part of what the tour was meant to see.
@@ -66,25 +65,21 @@ func (a *App) Run(ctx context.Context) (*harfile.Log, error) {
 	_, _ = rand.Read(key[:]) // it never fails
 	r := &appRun{App: a, profile: profile, log: harfile.New(key[:], a.MayFail, a.Notify)}
 	r.observer = observe.New(key, r.log)
-	r.phone = observe.NewPhone(chromium.InstalledVersion(ctx, a.BrowserPath))
 	// A phone with little memory keeps no page for going back to, and such a page would hold its files for the second visit.
 	flags := []string{"--disable-back-forward-cache", "--password-store=basic", "--use-mock-keychain"}
 	netLog := filepath.Join(profile.path, "netlog.json")
 	flags = append(flags, "--log-net-log="+netLog)
-	launched, err := chromium.Launch(ctx, chromium.Options{
+	r.browser, err = observe.Launch(ctx, chromium.Options{
 		Path: a.BrowserPath, Profile: profile.path, Headless: !a.Visible, LongestMessage: observe.LongestMessage,
-		Flags: slices.Concat(r.phone.Flags(), flags, a.BrowserFlags, []string{"about:blank"}),
-	}, r.observer)
+		Flags: slices.Concat(flags, a.BrowserFlags, []string{"about:blank"}),
+	}, true)
 	if err != nil {
 		return nil, err
 	}
-	r.client = launched.Client
-	err = r.observer.Start(ctx, r.client, observe.Setup{Version: launched.Version, Phone: r.phone, Launched: true})
-	if err == nil {
+	if err = r.browser.Observe(ctx, r.observer); err == nil {
 		err = r.tour(ctx)
 	}
-	_ = launched.Quit() // a crash has ended the tour with an error already
-	r.observer.Close()
+	_ = r.browser.End() // a crash has ended the tour with an error already
 	if err != nil {
 		return nil, err
 	}
@@ -142,7 +137,7 @@ func (r *appRun) prepare(ctx context.Context) (err error) {
 	downloads := browser.SetDownloadBehaviorParams{
 		Behavior: browser.SetDownloadBehaviorBehaviorAllowAndName, DownloadPath: filepath.Join(r.profile.path, "downloads"),
 	}
-	if err := r.client.Do(ctx, "", cdproto.CommandBrowserSetDownloadBehavior, downloads); err != nil {
+	if err := r.browser.Do(ctx, "", cdproto.CommandBrowserSetDownloadBehavior, downloads); err != nil {
 		return err
 	}
 	r.tab, err = r.openTab(ctx)
@@ -155,10 +150,10 @@ func (r *appRun) emptyCaches(ctx context.Context) error {
 		return err
 	}
 	workers := storage.ClearDataForOriginParams{Origin: "*", StorageTypes: "service_workers,cache_storage"}
-	if err := r.client.Do(ctx, r.tab.Session, cdproto.CommandStorageClearDataForOrigin, workers); err != nil {
+	if err := r.browser.Do(ctx, r.tab.Session, cdproto.CommandStorageClearDataForOrigin, workers); err != nil {
 		return err
 	}
-	return r.client.Do(ctx, r.tab.Session, cdproto.CommandNetworkClearBrowserCache, nil)
+	return r.browser.Do(ctx, r.tab.Session, cdproto.CommandNetworkClearBrowserCache, nil)
 }
 
 // leave ends the app's process, and its memory cache with that. The tab stays, and so do its cookies and storage.
@@ -207,16 +202,9 @@ func (r *appRun) visit(ctx context.Context, visit int, steps []Step) error {
 }
 
 func (r *appRun) openTab(ctx context.Context) (*chromium.Page, error) {
-	id, err := r.client.NewTab(ctx, false)
-	if err == nil {
-		_, _, err = r.observer.AwaitPage(ctx, id)
-	}
+	id, _, err := r.browser.OpenTab(ctx)
 	if err != nil {
 		return nil, err
 	}
-	tab, err := r.client.Page(ctx, id)
-	if err == nil {
-		r.phone.Identify(r.client, tab.Session)
-	}
-	return tab, err
+	return r.browser.Drive(ctx, id)
 }

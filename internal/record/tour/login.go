@@ -112,7 +112,7 @@ func (r *appRun) showsPasswordField(ctx context.Context, selector string) bool {
 
 // storage returns a text that changes when the browser is given something to log in with.
 func (r *appRun) storage(ctx context.Context) string {
-	jar, _ := chromium.Call[cookieJar](ctx, r.client, "", cdproto.CommandStorageGetCookies, nil)
+	jar, _ := chromium.Call[cookieJar](ctx, r.browser.Client, "", cdproto.CommandStorageGetCookies, nil)
 	items, _ := evaluate[[]string](ctx, r.tab, `[localStorage, sessionStorage].flatMap(Object.entries).map(String)`)
 	for _, c := range jar.Cookies {
 		items = append(items, c.Domain+" "+c.Name+"="+c.Value)

@@ -47,7 +47,7 @@ func TestParseActions(t *testing.T) {
 		"click #more":                       {Go: click, Selector: "#more", Dwell: unstated},
 		"Click nav > a #next 2s # the last": {Go: click, Selector: "nav > a #next", Dwell: 2 * time.Second},
 		`type input[name="a b"] two words`:  {Go: typeIn, Selector: `input[name="a b"]`, Text: "two words", Dwell: unstated},
-		`type "form #p" ${WORD}$WORD $$5`:   {Go: typeIn, Selector: "form #p", Text: "p@ss #1p@ss #1 $5", Dwell: unstated},
+		`type "form #p" ${WORD}$WORD $$5`:   {Go: typeIn, Selector: "form #p", Text: "p@ss #1p@ss #1 $5", IsFromEnvironment: true, Dwell: unstated},
 		"scroll # to the end":               {Go: scroll, Screens: defaultScreens, Dwell: unstated},
 		"scroll 4 1s":                       {Go: scroll, Screens: 4, Dwell: time.Second},
 	} {

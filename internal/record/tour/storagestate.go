@@ -80,7 +80,7 @@ func (r *appRun) restore(ctx context.Context, state *StorageState) error {
 	defer cancel()
 	for i, c := range state.Cookies {
 		r.log.HideCredential(c.Value)
-		if r.client.Do(ctx, "", cdproto.CommandStorageSetCookies, cookieJar{[]cookie{c}}) != nil {
+		if r.browser.Do(ctx, "", cdproto.CommandStorageSetCookies, cookieJar{[]cookie{c}}) != nil {
 			return fmt.Errorf("the browser refuses cookie %d of the storage state", i+1)
 		}
 	}

@@ -111,7 +111,7 @@ func (a *app) outcome(f *file, visit int, traffic Traffic) string {
 
 // whyLeft explains a file's traffic that no fix takes away.
 func (a *app) whyLeft(f *file, resource *Resource, asIs *replay) (Cause, string) {
-	r, library := &a.requests[f.lead], a.config.Browser.Library
+	r, library := &a.requests[f.lead], a.config.Profile.Library
 	isDownloaded := resource.Left.Repeat.Bytes > 0 || resource.Left.Later.Bytes > 0
 	switch {
 	case f.isIgnored:
@@ -129,7 +129,7 @@ func (a *app) whyLeft(f *file, resource *Resource, asIs *replay) (Cause, string)
 	case !r.isContent() && !r.isRedirect() || r.Method != db.MethodGet:
 		return NotCacheable, "It sends something to the server, or gets no content."
 	case library != nil && !library.Takes(r.Type, r.Flags):
-		return NotCacheable, a.config.Browser.Title + " stores only " + library.Stores() + "."
+		return NotCacheable, a.config.Profile.Title + " stores only " + library.Stores() + "."
 	case r.Status == http.StatusPartialContent && r.RangeStart == db.Unknown:
 		return NotCacheable, "It asks for a range that is not one of bytes. Put the range in the URL to have it cached."
 	case a.requests[f.rows[0]].visit == a.last:

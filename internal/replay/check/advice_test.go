@@ -84,7 +84,7 @@ func TestALibrarysKeyDropsOnlyWhatWasSeenNotToMatter(t *testing.T) {
 		exchange{url: "https://app.example/badge?sig=b", kind: "image", bytes: 3000, content: "b", headers: lasting})
 	for _, name := range []string{"glide", "coil", "fresco", "sdwebimage", "kingfisher", "flutter", "workbox"} {
 		in := input(signed)
-		in.Caches.Browser, _ = httpcache.Find(name)
+		in.Caches.Profile, _ = httpcache.Find(name)
 		code := run(t, in).Fixes[0].Code
 		pattern := regexp.MustCompile(regexp.MustCompile(`\(\[\?&\]\).*\]\*`).FindString(code))
 		if key := pattern.ReplaceAllString("https://a.example/p?sig=9&id=1&design=2", "$1"); key != "https://a.example/p?&id=1&design=2" {
@@ -113,7 +113,7 @@ func TestALibraryWithNothingToStoreSaysSo(t *testing.T) {
 	})
 	for _, name := range []string{"glide", "workbox"} {
 		in := input(path)
-		in.Caches.Browser, _ = httpcache.Find(name)
+		in.Caches.Profile, _ = httpcache.Find(name)
 		if r := run(t, in); r.Repeat.Bytes != 5900 || !strings.Contains(r.lead(), "none of these requests is one") {
 			t.Errorf("%s downloads %v, and says: %s", name, r.Repeat, r.lead())
 		}

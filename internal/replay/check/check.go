@@ -157,8 +157,8 @@ func Trace(ctx context.Context, t *trace.Trace, options Options) (*Result, error
 	}
 	r := &Result{Record: provenance.Record{Result: asIs.result}, Setting: a.Setting, Fixes: a.gatherFixes(faults, asIs, fixed)}
 	r.Tally, r.Synthetic, r.Warnings = t.Tally, t.Synthetic, slices.Clone(t.Warnings)
-	if a.config.Browser.Library != nil && !r.StoresAny {
-		r.Warnings = append(r.Warnings, a.config.Browser.StoresNoneSentence())
+	if a.config.Profile.Library != nil && !r.StoresAny {
+		r.Warnings = append(r.Warnings, a.config.Profile.StoresNoneSentence())
 	}
 	r.Failures = slices.DeleteFunc(slices.Clone(t.Names.Failures), func(f har.Failure) bool { return f.URL != "" && options.MayFail.Match(f.URL) })
 	r.Resources = a.resources(asIs, fixed, r.Fixes)

@@ -131,7 +131,7 @@ func (d *diagnosis) diagnose(f *file, hasFix bool) *fault {
 
 // download explains a body that came again.
 func (d *diagnosis) download(f *file, row int, reason httpcache.Reason) *fault {
-	r, library := d.row(row), d.config.Browser.Library
+	r, library := d.row(row), d.config.Profile.Library
 	switch {
 	case reason == httpcache.TooLarge:
 		return d.tooLarge()

@@ -85,8 +85,8 @@ func (r *Result) lead() string {
 	switch {
 	case len(r.Fixes) > 0:
 		return fmt.Sprintf("%s would save %s.", prose.Count(len(r.Fixes), "fix"), r.Saving(r.minus(r.Fixed)))
-	case r.config.Browser.Library != nil && !r.StoresAny:
-		return r.config.Browser.StoresNoneSentence()
+	case r.config.Profile.Library != nil && !r.StoresAny:
+		return r.config.Profile.StoresNoneSentence()
 	case len(r.Failures) > 0:
 		return "No fix was found in the part that loaded."
 	case !unknown.isNone():

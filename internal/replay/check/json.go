@@ -85,7 +85,7 @@ type growthJSON struct {
 // WriteJSON is the document for scripts.
 func (r *Result) WriteJSON(w io.Writer) error {
 	out := resultJSON{
-		InputJSON: r.InputJSON(), Browser: r.Asked.Browser.Name, Size: cmp.Or(r.Asked.Sizes[0].Bytes, provenance.UnlimitedSize),
+		InputJSON: r.InputJSON(), Browser: r.Asked.Profile.Name, Size: cmp.Or(r.Asked.Sizes[0].Bytes, provenance.UnlimitedSize),
 		Visits: r.RecordedVisits, Predicted: r.RecordedVisits == 1, Measured: r.IsMeasured,
 		First: r.First, Repeat: r.Repeat, Accounts: r.Accounts(), PauseSeconds: r.Interval.Seconds(), Later: r.Later, Fixed: r.Fixed.Later,
 		Fixes: []fixJSON{}, Left: leftOf(r.left(false)), OtherSites: leftOf(r.left(true)),

@@ -124,7 +124,7 @@ func (a *app) decide(ctx context.Context, requests []request, config simulation.
 		}
 	}
 	worker := a.Asked
-	worker.BrowserOptions.ReplayWorkerHits = true
+	worker.ProfileOptions.ReplayWorkerHits = true
 	byWorker, _, err := decide(ctx, kept, worker)
 	for row, d := range byWorker {
 		if d.Outcome == httpcache.Miss && kept[row].visit > 0 {
@@ -154,7 +154,7 @@ func decide(ctx context.Context, requests []request, config simulation.Config) (
 		for row := range requests {
 			if r := &requests[row]; !r.isDropped {
 				visit, isKnown := latestVisit[r.file]
-				add(r.simulatedRecord(config.Browser, isKnown && visit < r.visit))
+				add(r.simulatedRecord(config.Profile, isKnown && visit < r.visit))
 				latestVisit[r.file] = r.visit
 				rows = append(rows, row)
 			}

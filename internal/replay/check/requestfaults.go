@@ -51,7 +51,7 @@ func (d *diagnosis) changingURL(f *file) *fault {
 		}
 	}
 	t.cause = "The same content comes under a new URL each time: " + t.cause
-	if profile := d.Asked.Browser; profile.Library != nil && isDroppable && profile.Library.KeyWithout(parameters) != "" {
+	if profile := d.Asked.Profile; profile.Library != nil && isDroppable && profile.Library.KeyWithout(parameters) != "" {
 		t.change = "Give " + profile.Title + " a cache key without " + quoted(parameters) + ". It keeps the host and every other parameter."
 		t.code = profile.Library.KeyWithout(parameters)
 		t.risk = "A copy is then served after its link has expired, and to whoever next uses the app on that device. Clear the cache at logout."
@@ -195,7 +195,7 @@ func (d *diagnosis) tooLarge() *fault {
 	return &fault{
 		kind: "too_large", change: "Split it into smaller files, or give the cache more room.", risk: takesStorage,
 		cause: fmt.Sprintf("It is larger than the %s that a cache of %s stores of one file.",
-			bytesize.Format(d.config.Browser.LargestEntry(size)), bytesize.Format(size)),
+			bytesize.Format(d.config.Profile.LargestEntry(size)), bytesize.Format(size)),
 	}
 }
 

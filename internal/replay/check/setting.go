@@ -39,13 +39,13 @@ func (a *app) chooseSetting(t *trace.Trace) (err error) {
 	}
 	a.Interval, a.config = a.Pause, a.Asked
 	a.isTour = a.RecordedVisits > 1 && !slices.ContainsFunc(a.requests, func(r request) bool { return r.Visit == 0 })
-	a.hasWorker = a.Asked.Browser.IsServiceWorker() && slices.ContainsFunc(a.requests, func(r request) bool {
+	a.hasWorker = a.Asked.Profile.IsServiceWorker() && slices.ContainsFunc(a.requests, func(r request) bool {
 		return r.ServedBy == db.SourceServiceWorker || r.ByWorker || r.isWorkerScript()
 	})
 	if a.hasWorker {
 		a.config, err = toursOwnCache()
 	}
-	a.IsMeasured = a.isTour && !a.Caches.HasLimits() && (a.hasWorker || a.Asked.Browser.Name == httpcache.Chrome.Name)
+	a.IsMeasured = a.isTour && !a.Caches.HasLimits() && (a.hasWorker || a.Asked.Profile.Name == httpcache.Chrome.Name)
 	return err
 }
 
@@ -59,7 +59,7 @@ func (s *Setting) sentence() string {
 	} else if s.Asked.Sizes[0].Unlimited {
 		cache = "an unlimited cache"
 	}
-	simulated := fmt.Sprintf("simulated under the %s profile, with %s.", s.Asked.Browser.Name, cache)
+	simulated := fmt.Sprintf("simulated under the %s profile, with %s.", s.Asked.Profile.Name, cache)
 	if s.hasWorker {
 		simulated += " The worker keeps only what it was seen to keep, and the rest goes to Chrome's cache."
 	}
@@ -83,7 +83,7 @@ func (a *app) cautions(r *Result) (all []string) {
 		"A guess rests on equal sizes and validators, since the input has no digest of those bodies. For a web app, 'capture tour' records them.")
 	add(a.RecordedVisits > 2, fmt.Sprintf("The input has %d visits, and the last is the repeat visit.", a.RecordedVisits))
 
-	profile := a.config.Browser
+	profile := a.config.Profile
 	add(profile.ObeysNoVarySearch() && slices.ContainsFunc(a.requests, func(r request) bool { return r.sameAs != 0 }),
 		"Some hits rest on `No-Vary-Search`, which a phone's browser may not follow. `--browser webview` shows the visits without it.")
 	if a.isTour && profile.IsServiceWorker() {

@@ -1,6 +1,7 @@
 package commands
 
 import (
+	"context"
 	"errors"
 	"math"
 	"slices"
@@ -10,12 +11,10 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"pocketcache/internal/bytesize"
-	"pocketcache/internal/replay/budget"
-	"pocketcache/internal/replay/experiment"
-	"pocketcache/internal/replay/report"
+	"pocketcache/internal/replay/cachespec"
+	"pocketcache/internal/replay/input"
+	"pocketcache/internal/replay/sizing"
 )
-
-var budgetFormats = formats{"table": report.BudgetText, "json": report.BudgetJSON}
 
 func budgetCommand() *cli.Command {
 	return &cli.Command{
@@ -36,15 +35,15 @@ Examples:
 			&cli.UintFlag{Name: "min-days", Usage: "leave out people who have requests on fewer than `N` days", DefaultText: "none"},
 		}),
 		Action: func(c *cli.Context) error {
-			e := newBudget(c)
-			e.request.MinDays = int(min(c.Uint("min-days"), math.MaxInt32))
-			return e.onResults()
+			j := newJob(c, formatJSON)
+			j.caches.MinDays = int(min(c.Uint("min-days"), math.MaxInt32))
+			return j.run(j.openTracesAndSummaries, j.readSizing())
 		},
 	}
 }
 
 func budgetFlags() []cli.Flag {
-	return append(comparisonFlags(experiment.BudgetPolicies), budgetFormats.flag(),
+	return append(comparisonFlags(cachespec.BudgetPolicies), formatFlag(formatJSON),
 		&cli.StringFlag{Name: "worth", Value: "1", Usage: "a MiB of cache must save `N` MiB of downloads a month"},
 		&cli.StringFlag{Name: "target", Value: "90%", Usage: "answer instead with the size that reaches this `SHARE` of an unlimited cache's savings"},
 		&cli.StringFlag{Name: "metric", Value: "hits", Usage: "`WHAT` the target is a share of: hits, bytes or time"},
@@ -55,19 +54,28 @@ func budgetFlags() []cli.Flag {
 	)
 }
 
-func newBudget(c *cli.Context) *job {
-	e := newJob(c, budgetFormats)
-	f, r := &e.flagReader, e.request
-	r.DefaultPolicies, r.Question = experiment.BudgetPolicies, &budget.Question{Size: r.Device.Budget, EverySize: c.Bool("every-size")}
-	r.Question.AboutTarget = c.IsSet("target") || c.IsSet("metric")
-	r.Question.Brief = !r.Question.AboutTarget && !c.Bool("details") && !r.ForHTML && strings.EqualFold(c.String("output"), "table")
-	read(f, "worth", &r.Question.Worth, parseWorth)
-	read(f, "target", &r.Question.Target, budget.ParseTarget)
-	read(f, "metric", &r.Question.Metric, budget.ParseMetric)
-	read(f, "size", &r.Question.Size, parseBudget)
-	read(f, "steps", &r.GridSteps, parseSteps)
-	e.options.KeepNames = c.Bool("names")
-	return e
+// readSizing reads budgetFlags.
+func (j *job) readSizing() question {
+	c, f := j.c, &j.flagReader
+	in := sizing.Input{Caches: j.caches, Details: c.Bool("details"), Names: c.Bool("names")}
+	in.Size, in.EverySize = j.caches.Device.Budget, c.Bool("every-size")
+	in.IsAboutTarget = c.IsSet("target") || c.IsSet("metric")
+	read(f, "worth", &in.Worth, parseWorth)
+	read(f, "target", &in.Target, sizing.ParseTarget)
+	read(f, "metric", &in.Metric, sizing.ParseMetric)
+	read(f, "size", &in.Size, parseBudget)
+	read(f, "steps", &in.Steps, parseSteps)
+	switch {
+	case c.String("html") != "":
+		in.Depth = sizing.Page
+	case in.Details || strings.EqualFold(c.String("output"), formatJSON):
+		in.Depth = sizing.Full
+	}
+	j.reading.KeepNames = in.Names
+	return func(ctx context.Context, data *input.Data) (answer, error) {
+		in.Data = data
+		return sizing.Run(ctx, in)
+	}
 }
 
 func parseBudget(text string) (int64, error) {

@@ -96,7 +96,7 @@ func readCheck(c *cli.Context) (check.Input, error) {
 	f := &flagReader{c: c}
 	in := check.Input{Paths: c.Args().Slice(), Baseline: c.String("baseline"), Options: check.Options{Caches: cachespec.Default()}}
 	in.Reading, f.err = readOptions(c)
-	read(f, "browser", &in.Caches.Browser, httpcache.Find)
+	read(f, "browser", &in.Caches.Profile, httpcache.Find)
 	read(f, "size", &in.Caches.Sizes, parseOneSize)
 	read(f, "max-entries", &in.Caches.MaxEntries, parseEntries)
 	read(f, "expire-after", &in.Caches.ExpireAfter, parseExpiry)

@@ -12,7 +12,7 @@ import (
 
 	"pocketcache/internal/command"
 	"pocketcache/internal/replay/convert"
-	"pocketcache/internal/replay/report"
+	"pocketcache/internal/replay/provenance"
 	"pocketcache/internal/replay/simulation"
 	"pocketcache/internal/replay/trace"
 )
@@ -57,7 +57,8 @@ func convertTraces(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	fmt.Fprint(os.Stderr, report.Notes(&report.Study{Result: &simulation.Result{Tally: t.Tally, Warnings: t.Warnings}}))
+	record := provenance.Record{Result: &simulation.Result{Tally: t.Tally, Warnings: t.Warnings}}
+	fmt.Fprint(os.Stderr, record.Notes())
 	if t.Len() == 0 {
 		return fmt.Errorf("none of the input's %d records is a request, so nothing was written", t.Tally.Records)
 	}
@@ -82,13 +83,13 @@ var privateTabsNote = map[bool]string{
 // loadToConvert checks the target first, so that a bad path fails before the work and not after.
 func loadToConvert(c *cli.Context, target convert.Target) (*trace.Trace, error) {
 	options, err := readOptions(c)
-	if err != nil {
+	if err := cmp.Or(err, needFiles(c)); err != nil {
 		return nil, err
 	}
 	bar := newProgress()
 	defer bar.clear()
 	options.Progress = bar.read
-	input, err := openInput(c, options)
+	input, err := trace.Open(c.Context, c.Args().Slice(), options)
 	if err != nil {
 		return nil, err
 	}

@@ -24,15 +24,18 @@ Examples:
   replay demo --save study && replay budget study`,
 		Flags: slices.Concat(runFlags(), peopleFlags(model.DemoPeople, model.DemoDays), []cli.Flag{threadsFlag()}),
 		Action: func(c *cli.Context) error {
-			e := newRun(c)
+			j := newJob(c, formatJSON, formatCSV)
 			m, err := readPeople(c)
-			if err := cmp.Or(e.err, err); err != nil {
+			if err := cmp.Or(j.err, err); err != nil {
 				return err
 			}
 			if c.Args().Present() {
 				return command.Usage(errors.New("'replay demo' reads no files: use 'replay run' for those"))
 			}
-			return e.onModel(m)
+			if c.String("save") != "" {
+				return savePeople(c, m)
+			}
+			return j.compare(j.modelOpener(m, nil))
 		},
 	}
 }

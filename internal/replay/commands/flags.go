@@ -12,8 +12,8 @@ import (
 	"pocketcache/internal/bytesize"
 	"pocketcache/internal/command"
 	"pocketcache/internal/prose"
+	"pocketcache/internal/replay/cachespec"
 	"pocketcache/internal/replay/device"
-	"pocketcache/internal/replay/experiment"
 	"pocketcache/internal/replay/httpcache"
 	"pocketcache/internal/replay/simulation"
 )
@@ -44,8 +44,8 @@ func comparisonFlags(defaultPolicies string) []cli.Flag {
 		&cli.StringSliceFlag{Name: "policy", Aliases: []string{"p"},
 			Usage: "`P,...` from 'replay policies', or all", DefaultText: defaultPolicies + " and the browser's own"},
 		&cli.StringFlag{Name: "warmup", Usage: "don't count each cache's first `AMOUNT`: 1000 requests, 10%, 2d"},
-		&cli.Uint64Flag{Name: "seed", Value: experiment.DefaultSeed, Usage: "seed everything random with `N`"},
-		&cli.StringFlag{Name: "html", Usage: "also write a self-contained report to `FILE`"},
+		&cli.Uint64Flag{Name: "seed", Value: cachespec.DefaultSeed, Usage: "seed everything random with `N`"},
+		htmlFlag(),
 		&cli.StringFlag{Name: "device", Category: phoneCategory, Usage: "defaults of `PRESET`: " + device.Names()},
 		&cli.BoolFlag{Name: "count-metadata", Category: phoneCategory, DisableDefaultText: true,
 			Usage: "charge each policy's bookkeeping to the cache"},
@@ -54,6 +54,10 @@ func comparisonFlags(defaultPolicies string) []cli.Flag {
 		&cli.StringFlag{Name: "network", Category: phoneCategory,
 			Usage: "estimate waiting times for `NETWORK`: 3g, 4g, wifi, recorded", DefaultText: "recorded if the trace has timings, else 4g"},
 	)
+}
+
+func htmlFlag() cli.Flag {
+	return &cli.StringFlag{Name: "html", Usage: "also write a self-contained report to `FILE`"}
 }
 
 func expireFlag() cli.Flag {
@@ -118,33 +122,30 @@ func optional[T any](parse func(string) (T, error)) func(string) (*T, error) {
 	}
 }
 
-// readComparison reads comparisonFlags, or the part of them that the command has.
-func readComparison(f *flagReader) *experiment.Request {
-	c, r := f.c, &experiment.Request{ForHTML: f.c.String("html") != ""}
-	read(f, "device", &r.Device, device.Find)
-	r.Shared, r.KilledAfter, r.PolicyOptions.Seed = c.Bool("shared"), r.Device.KilledAfter, c.Uint64("seed")
-	r.PolicyOptions.CountMetadata = r.Device.CountMetadata
+// readCaches reads comparisonFlags, or the part of them that the command has.
+func readCaches(f *flagReader) cachespec.Spec {
+	c, caches := f.c, cachespec.Default()
+	read(f, "device", &caches.Device, device.Find)
+	caches.Shared, caches.KilledAfter, caches.PolicyOptions.Seed = c.Bool("shared"), caches.Device.KilledAfter, c.Uint64("seed")
+	caches.PolicyOptions.CountMetadata = caches.Device.CountMetadata
 	if c.IsSet("count-metadata") {
-		r.PolicyOptions.CountMetadata = c.Bool("count-metadata")
+		caches.PolicyOptions.CountMetadata = c.Bool("count-metadata")
 	}
-	read(f, "policy", &r.Policies, experiment.ParsePolicies)
-	read(f, "browser", &r.Browser, httpcache.Find)
-	read(f, "tz", &r.Zone, parseZone)
-	read(f, "warmup", &r.Warmup, simulation.ParseWarmup)
-	read(f, "killed-after", &r.KilledAfter, prose.ParseDuration)
-	read(f, "max-entries", &r.MaxEntries, parseEntries)
-	read(f, "expire-after", &r.ExpireAfter, parseExpiry)
-	if r.Device.Network != "" {
-		r.Network, _ = simulation.FindNetwork(r.Device.Network)
+	read(f, "policy", &caches.Policies, cachespec.ParsePolicies)
+	read(f, "browser", &caches.Profile, httpcache.Find)
+	read(f, "tz", &caches.Zone, parseZone)
+	read(f, "warmup", &caches.Warmup, simulation.ParseWarmup)
+	read(f, "killed-after", &caches.KilledAfter, prose.ParseDuration)
+	read(f, "max-entries", &caches.MaxEntries, parseEntries)
+	read(f, "expire-after", &caches.ExpireAfter, parseExpiry)
+	if caches.Device.Network != "" {
+		caches.Network, _ = simulation.FindNetwork(caches.Device.Network)
 	}
-	read(f, "network", &r.Network, simulation.FindNetwork)
-	read(f, "certificate-size", &r.BrowserOptions.CertificateBytes, bytesize.Parse)
-	read(f, "worker-hits", &r.BrowserOptions.ReplayWorkerHits, parseReplay)
-	if c.IsSet("memory-hits") {
-		r.MemoryHits = new(bool)
-		read(f, "memory-hits", r.MemoryHits, parseReplay)
-	}
-	return r
+	read(f, "network", &caches.Network, simulation.FindNetwork)
+	read(f, "certificate-size", &caches.ProfileOptions.CertificateBytes, bytesize.Parse)
+	read(f, "worker-hits", &caches.ProfileOptions.ReplayWorkerHits, parseReplay)
+	read(f, "memory-hits", &caches.MemoryHits, optional(parseReplay))
+	return caches
 }
 
 func parseReplay(text string) (bool, error) {

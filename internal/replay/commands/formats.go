@@ -37,6 +37,9 @@ type answer interface {
 	Notes() string
 }
 
+// A csvAnswer is that of a command that has formatCSV.
+type csvAnswer interface{ WriteCSV(io.Writer) error }
+
 // outputs are where an answer goes.
 type outputs struct {
 	format string
@@ -55,7 +58,6 @@ func openOutputs(c *cli.Context, more ...string) (out outputs, err error) {
 
 func (o outputs) discard() { o.html.discard() }
 
-// write leaves standard output alone for a format of the command's own.
 func (o outputs) write(a answer) (err error) {
 	switch o.format {
 	case formatTable:
@@ -64,6 +66,8 @@ func (o outputs) write(a answer) (err error) {
 		_, err = os.Stdout.WriteString(withNotes(a.Document(), a).Markdown())
 	case formatJSON:
 		err = a.WriteJSON(os.Stdout)
+	case formatCSV:
+		err = a.(csvAnswer).WriteCSV(os.Stdout)
 	}
 	if err != nil {
 		return err

@@ -62,10 +62,9 @@ func readOptions(c *cli.Context) (trace.Options, error) {
 	return options, command.Usage(options.Check())
 }
 
-// openInput opens the command's arguments. The caller closes the input.
-func openInput(c *cli.Context, options trace.Options) (*trace.Input, error) {
-	if !c.Args().Present() {
-		return nil, command.Usage(fmt.Errorf("name a file or folder to read, as in '%s recording.db', or try 'replay demo'", c.Command.HelpName))
+func needFiles(c *cli.Context) error {
+	if c.Args().Present() {
+		return nil
 	}
-	return trace.Open(c.Context, c.Args().Slice(), options)
+	return command.Usage(fmt.Errorf("name a file or folder to read, as in '%s recording.db', or try 'replay demo'", c.Command.HelpName))
 }

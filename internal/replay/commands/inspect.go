@@ -1,14 +1,14 @@
 package commands
 
 import (
+	"context"
 	"slices"
 
+	"pocketcache/internal/replay/input"
+	"pocketcache/internal/replay/inspect"
+
 	"github.com/urfave/cli/v2"
-
-	"pocketcache/internal/replay/report"
 )
-
-var inspectFormats = formats{"table": report.InspectTable, "json": report.InspectJSON}
 
 func inspectCommand() *cli.Command {
 	return &cli.Command{
@@ -19,11 +19,12 @@ func inspectCommand() *cli.Command {
   replay inspect recording.db
   replay inspect results/ --skip-damaged
   replay inspect access.log.gz --shared --output json`,
-		Flags: slices.Concat(cacheFlags(), inputFlags(), []cli.Flag{inspectFormats.flag()}),
+		Flags: slices.Concat(cacheFlags(), inputFlags(), []cli.Flag{formatFlag(formatJSON), htmlFlag()}),
 		Action: func(c *cli.Context) error {
-			e := newJob(c, inspectFormats)
-			e.request.Describe = true
-			return e.onResults()
+			j := newJob(c, formatJSON)
+			return j.run(j.openTracesAndSummaries, func(ctx context.Context, data *input.Data) (answer, error) {
+				return inspect.Run(ctx, inspect.Input{Data: data, Caches: j.caches})
+			})
 		},
 	}
 }

@@ -1,143 +1,108 @@
 package commands
 
 import (
+	"context"
 	"fmt"
-	"io"
-	"maps"
 	"os"
-	"runtime"
 	"slices"
-	"strings"
 
 	"github.com/urfave/cli/v2"
 
-	"pocketcache/internal/command"
-	"pocketcache/internal/replay/experiment"
-	"pocketcache/internal/replay/report"
-	"pocketcache/internal/replay/simulation"
+	"pocketcache/internal/replay/cachespec"
+	"pocketcache/internal/replay/input"
+	"pocketcache/internal/replay/model"
 	"pocketcache/internal/replay/trace"
 )
 
-// A writer prints a study in one of a command's output formats.
-type writer func(io.Writer, *report.Study) error
-
-// formats are a command's choices for --output.
-type formats map[string]writer
-
-func (all formats) flag() cli.Flag {
-	return &cli.StringFlag{Name: "output", Aliases: []string{"o"}, Value: "table", Usage: "print as `FORMAT`: " + all.names()}
-}
-
-func (all formats) names() string { return strings.Join(slices.Sorted(maps.Keys(all)), ", ") }
-
-func (all formats) find(name string) (writer, error) {
-	if write, known := all[strings.ToLower(name)]; known {
-		return write, nil
-	}
-	return nil, fmt.Errorf("unknown format %q: choose from %s", name, all.names())
-}
-
-// A job is what run, budget, model, inspect and demo have in common.
+// A job is what run, budget, model, inspect and demo have in common: caches, an input, and a progress bar.
 type job struct {
 	flagReader
-	request *experiment.Request
-	write   writer
-	options trace.Options
-	inputs  []trace.File
-	damaged []string
+	caches  cachespec.Spec
+	reading trace.Options
+	formats []string // beside those of every command
 	bar     *progress
 }
 
-func newJob(c *cli.Context, outputs formats) *job {
-	e := &job{flagReader: flagReader{c: c}}
-	e.options, e.err = readOptions(c)
-	e.request = readComparison(&e.flagReader)
-	e.request.Threads = runtime.GOMAXPROCS(0)
-	read(&e.flagReader, "output", &e.write, outputs.find)
-	return e
+// An opener opens a job's input, and a question answers from it.
+type (
+	opener   func(context.Context) (*input.Data, error)
+	question func(context.Context, *input.Data) (answer, error)
+)
+
+func newJob(c *cli.Context, formats ...string) *job {
+	j := &job{flagReader: flagReader{c: c}, formats: formats, bar: newProgress()}
+	j.reading, j.err = readOptions(c)
+	j.caches = readCaches(&j.flagReader)
+	j.reading.Progress, j.caches.Progress = j.bar.read, j.bar.replayed
+	return j
 }
 
-// onFiles runs the experiment on the command's arguments.
-func (e *job) onFiles() error {
-	return e.on(func() (*simulation.Source, func(), error) {
-		e.options.Progress = e.bar.read
-		input, err := openInput(e.c, e.options)
-		if err != nil {
-			return nil, func() {}, err
-		}
-		e.inputs, e.damaged = input.Files(), input.Damaged()
-		source, err := simulation.Open(e.c.Context, input, e.request.Shared)
-		return source, input.Close, err
-	})
-}
-
-func (e *job) on(open func() (source *simulation.Source, release func(), err error)) error {
-	if e.err != nil {
-		return e.err
+// run opens the outputs first, so that a bad path fails before the work and not after.
+func (j *job) run(open opener, ask question) error {
+	if j.err != nil {
+		return j.err
 	}
-	html, err := createOutput(e.c, "html")
+	out, err := openOutputs(j.c, j.formats...)
 	if err != nil {
 		return err
 	}
-	defer html.discard()
-	decisions, err := createOutput(e.c, "decisions")
+	defer out.discard()
+	defer j.bar.clear()
+	data, err := open(j.c.Context)
 	if err != nil {
 		return err
 	}
-	defer decisions.discard()
-
-	e.bar = newProgress()
-	defer e.bar.clear()
-	source, release, err := open()
-	defer release()
-	if err != nil {
-		return err
-	}
+	defer data.Close()
 	for _, flag := range outputFlags { // whatever flags it took to read the inputs
-		if trace.AmongFiles(e.c.String(flag), e.inputs) {
-			return overwriting(e.c.String(flag))
+		if trace.AmongFiles(j.c.String(flag), data.Files) {
+			return overwriting(j.c.String(flag))
 		}
 	}
 	collectSoonerIfLarge()
-	asked, full, err := e.simulate(source, decisions)
+	result, err := ask(j.c.Context, data)
 	if err != nil {
 		return err
 	}
-	e.bar.clear()
-	if err := e.write(os.Stdout, &asked); err != nil {
-		return err
-	}
-	fmt.Fprint(os.Stderr, report.Notes(&asked))
-	if html != nil {
-		if err := report.HTML(html, &full); err != nil {
-			return err
-		}
-	}
-	if err := decisions.keep(); err != nil {
-		return err
-	}
-	return html.keep()
+	j.bar.clear()
+	return out.write(result)
 }
 
-func (e *job) simulate(source *simulation.Source, decisions *output) (asked, full report.Study, err error) {
-	if err := e.request.Settle(source); err != nil {
-		return asked, full, err
+func (j *job) openTraces(ctx context.Context) (*input.Data, error) {
+	if err := needFiles(j.c); err != nil {
+		return nil, err
 	}
-	e.request.Progress = e.bar.replayed
-	var rows *report.Decisions
-	if decisions != nil {
-		if rows, err = report.NewDecisions(decisions, e.request.Browser.Name); err != nil {
-			return asked, full, err
+	return input.Open(ctx, j.c.Args().Slice(), j.reading, j.caches.Shared)
+}
+
+// fixedInSummaries are the flags whose defaults a summary was made with.
+var fixedInSummaries = []string{
+	"shared", "tz", "memory-hits", "worker-hits", "certificate-size", "device", "warmup", "seed", "count-metadata", "killed-after",
+	"expire-after", "network", "steps", "names", "skip-cached", "cacheable-only",
+}
+
+func (j *job) openTracesAndSummaries(ctx context.Context) (*input.Data, error) {
+	if err := needFiles(j.c); err != nil {
+		return nil, err
+	}
+	return input.OpenWithSummaries(ctx, j.c.Args().Slice(), j.reading, j.caches, func() error {
+		if at := slices.IndexFunc(fixedInSummaries, j.c.IsSet); at >= 0 {
+			return fmt.Errorf("it can't answer with --%s: leave out the flag, or the summaries", fixedInSummaries[at])
 		}
-		e.request.Decide = rows.Write
+		collectSoonerIfLarge()
+		return nil
+	})
+}
+
+// modelOpener makes a model's people. The files are those that the model has read.
+func (j *job) modelOpener(m *model.Model, files []trace.File) opener {
+	return func(ctx context.Context) (*input.Data, error) {
+		for _, note := range m.Skipped() {
+			fmt.Fprintln(os.Stderr, "note:", note)
+		}
+		data, err := input.FromModel(ctx, m, j.caches.Shared)
+		if err == nil {
+			data.Files = files
+		}
+		return data, err
 	}
-	asked, full, err = e.request.Run(e.c.Context, source)
-	if err == nil && rows != nil {
-		err = rows.Flush()
-	}
-	for _, s := range []*report.Study{&asked, &full} {
-		s.Inputs, s.Filters, s.Version, s.Command = e.inputs, e.options, command.Version(), os.Args
-		s.Details, s.ShowNames, s.Damaged = e.c.Bool("details"), e.options.KeepNames, e.damaged
-	}
-	return asked, full, err
 }

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"runtime"
 	"slices"
 	"strings"
 	"time"
@@ -12,11 +13,9 @@ import (
 
 	"pocketcache/internal/command"
 	"pocketcache/internal/prose"
-	"pocketcache/internal/replay/budget"
-	"pocketcache/internal/replay/experiment"
-	"pocketcache/internal/replay/httpcache"
+	"pocketcache/internal/replay/input"
 	"pocketcache/internal/replay/model"
-	"pocketcache/internal/replay/simulation"
+	"pocketcache/internal/replay/sizing"
 )
 
 const modelCategory = "Model:"
@@ -81,22 +80,25 @@ func readPeople(c *cli.Context) (*model.Model, error) {
 }
 
 func runModel(c *cli.Context) error {
-	e := newBudget(c)
+	j := newJob(c, formatJSON)
+	ask := j.readSizing()
 	m, err := readPeople(c)
 	if err != nil {
 		return err
 	}
-	m.OneApp = e.request.Browser == httpcache.WebView || e.request.Browser == nil && e.request.Device.Browser == httpcache.WebView.Name
+	profile := j.caches.NamedProfile()
+	m.OneApp = profile != nil && profile.ServesOneApp
 	m.Sessions, m.PagesPerSession = c.Float64("sessions"), c.Int("pages-per-session")
-	read(&e.flagReader, "release-every", &m.ReleaseEvery, parseRelease)
-	read(&e.flagReader, "new-per-day", &m.NewPerDay, parseNewPerDay)
+	read(&j.flagReader, "release-every", &m.ReleaseEvery, parseRelease)
+	read(&j.flagReader, "new-per-day", &m.NewPerDay, parseNewPerDay)
 	const mostSessions, mostPages = 40, 1000
 	switch {
-	case e.err != nil:
-		return e.err
+	case j.err != nil:
+		return j.err
 	case c.Args().Present():
 		return command.Usage(errors.New("'replay model' takes its files by flag: --pages TRACE, or --visits FILE"))
-	case c.IsSet("sessions") && !(m.Sessions > 0 && m.Sessions <= mostSessions), c.IsSet("pages-per-session") && (m.PagesPerSession < 1 || m.PagesPerSession > mostPages):
+	case c.IsSet("sessions") && !(m.Sessions > 0 && m.Sessions <= mostSessions),
+		c.IsSet("pages-per-session") && (m.PagesPerSession < 1 || m.PagesPerSession > mostPages):
 		return command.Usage(fmt.Errorf("--sessions must be above 0 and at most %d, and --pages-per-session from 1 to %d", mostSessions, mostPages))
 	case c.IsSet("visits") && (c.IsSet("sessions") || c.IsSet("pages-per-session")):
 		return command.Usage(errors.New("--visits has its own sessions: leave out --sessions and --pages-per-session"))
@@ -107,20 +109,24 @@ func runModel(c *cli.Context) error {
 	if c.IsSet("visits") && !c.IsSet("days") {
 		m.Days = model.BusiestDays
 	}
-	if e.inputs, err = experiment.LoadModel(c.Context, m, c.StringSlice("pages"), c.String("visits"), e.options); err != nil {
+	files, err := input.LoadModel(c.Context, m, c.StringSlice("pages"), c.String("visits"), j.reading)
+	if err != nil {
 		return err
 	}
 	if m.NewPerDay != nil && !m.IsApp() {
 		return command.Usage(errors.New("--new-per-day is for one app: give its --pages, and no --visits"))
 	}
-	return e.onModel(m)
+	if c.String("save") != "" {
+		return savePeople(c, m)
+	}
+	return j.run(j.modelOpener(m, files), ask)
 }
 
 func parseNewPerDay(text string) (*float64, error) {
 	if strings.TrimSuffix(text, "%") == "0" {
 		return new(0.0), nil
 	}
-	percent, err := budget.ParseTarget(text)
+	percent, err := sizing.ParseTarget(text)
 	if err != nil {
 		return nil, errors.New("give a share from 0% to 100%")
 	}
@@ -135,25 +141,14 @@ func parseRelease(text string) (time.Duration, error) {
 	return every, err
 }
 
-// onModel runs the job on a model's people, or saves them.
-func (e *job) onModel(m *model.Model) error {
-	dir := e.c.String("save")
-	if dir == "" {
-		for _, note := range m.Skipped() {
-			fmt.Fprintln(os.Stderr, "note:", note)
-		}
-		e.request.Model = m
-		return e.on(func() (*simulation.Source, func(), error) {
-			source, err := experiment.ModelSource(e.c.Context, m, e.request.Shared)
-			return source, func() {}, err
-		})
-	}
+func savePeople(c *cli.Context, m *model.Model) error {
+	dir := c.String("save")
 	for _, flag := range outputFlags {
-		if e.c.IsSet(flag) {
+		if c.IsSet(flag) {
 			return command.Usage(fmt.Errorf("--save replays nothing, so it can't go with --%s: give that to 'replay run DIR' afterwards", flag))
 		}
 	}
-	if err := m.Save(e.c.Context, dir, e.request.Threads); err != nil {
+	if err := m.Save(c.Context, dir, runtime.GOMAXPROCS(0)); err != nil {
 		return err
 	}
 	fmt.Fprintf(os.Stderr, "Wrote a synthetic recording for each person to %s. They are modelled:\n%s\n", dir, strings.Join(m.Assumptions(), "\n"))

@@ -2,18 +2,13 @@ package commands
 
 import (
 	"errors"
-	"fmt"
-	"io"
 	"os"
-	"slices"
 
 	"github.com/urfave/cli/v2"
 
 	"pocketcache/internal/command"
-	"pocketcache/internal/replay/experiment"
-	"pocketcache/internal/replay/report"
-	"pocketcache/internal/replay/simulation"
-	"pocketcache/internal/replay/trace"
+	"pocketcache/internal/replay/input"
+	"pocketcache/internal/replay/summary"
 )
 
 func summaryCommand() *cli.Command {
@@ -26,7 +21,7 @@ has no row for a request, host, site or time of day. 'replay budget' takes a fol
 
 Example:
   replay summary recording.db --out summary.json`,
-		Flags:  []cli.Flag{&cli.StringFlag{Name: "out", Usage: "write the summary to `FILE`"}, threadsFlag()},
+		Flags:  []cli.Flag{&cli.StringFlag{Name: "out", Usage: "write the summary to `FILE`"}, formatFlag(), htmlFlag(), threadsFlag()},
 		Action: summarise,
 	}
 }
@@ -44,45 +39,25 @@ func summarise(c *cli.Context) error {
 		return err
 	}
 	defer out.discard()
-	input, err := openInput(c, options)
+	printed, err := openOutputs(c)
 	if err != nil {
 		return err
 	}
-	defer input.Close()
-	source, err := simulation.Open(c.Context, input, false)
+	defer printed.discard()
+	data, err := input.Open(c.Context, c.Args().Slice(), options, false)
 	if err != nil {
 		return err
 	}
-	summary, err := experiment.Summarise(c.Context, c.Args().First(), source, options.Threads)
+	defer data.Close()
+	file, err := summary.Run(c.Context, c.Args().First(), data.Source)
 	if err != nil {
 		return err
 	}
-	if err := summary.Write(out); err != nil {
+	if err := file.WriteJSON(out); err != nil {
 		return err
 	}
 	if err := out.keep(); err != nil || out.File == os.Stdout {
 		return err
 	}
-	return report.Summary(os.Stdout, summary)
-}
-
-// fixedInSummaries are the flags whose defaults a summary was made with.
-var fixedInSummaries = []string{
-	"shared", "tz", "memory-hits", "worker-hits", "certificate-size", "device", "warmup", "seed", "count-metadata", "killed-after",
-	"expire-after", "network", "steps", "names", "skip-cached", "cacheable-only",
-}
-
-// onResults is onFiles for a command that takes summaries too.
-func (e *job) onResults() error {
-	if e.request.Browser != nil {
-		e.request.Summaries.Browser = e.request.Browser.Name
-	}
-	e.options.Summary = func(file trace.File, content io.Reader) error {
-		if at := slices.IndexFunc(fixedInSummaries, e.c.IsSet); at >= 0 {
-			return fmt.Errorf("%w, so it can't answer with --%s: leave out the flag, or the summaries", trace.ErrOnlyTotals, fixedInSummaries[at])
-		}
-		collectSoonerIfLarge()
-		return e.request.Summaries.Add(file, content)
-	}
-	return e.onFiles()
+	return printed.write(file)
 }

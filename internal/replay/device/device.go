@@ -12,7 +12,7 @@ type Preset struct {
 	Name, About   string
 	Sizes         string // to compare
 	Budget        int64  // the size it would most likely have
-	Browser       string // used if the trace has headers; "" for the default
+	Profile       string // used if the trace has headers; "" for the default
 	Network       string
 	CountMetadata bool
 	KilledAfter   time.Duration
@@ -42,7 +42,7 @@ var Presets = []Preset{
 		Name: "webview",
 		About: "An Android app's WebView: 20 MiB on flash, not partitioned by site, on 4G. " +
 			"Bookkeeping counts, and the cache outlives the app.",
-		Sizes: "640KiB..20MiB", Budget: 20 << 20, Browser: "webview", Network: "4g", CountMetadata: true,
+		Sizes: "640KiB..20MiB", Budget: 20 << 20, Profile: "webview", Network: "4g", CountMetadata: true,
 	},
 }
 

@@ -1,5 +1,7 @@
 package httpcache
 
+import "strings"
+
 // An Outcome is how one request was answered.
 type Outcome uint8
 
@@ -37,6 +39,12 @@ var reasonNames = [Reasons]string{
 }
 
 func (r Reason) String() string { return reasonNames[r] }
+
+// Label is the reason in words.
+func (r Reason) Label() string { return strings.ReplaceAll(r.String(), "_", " ") }
+
+// IsForLackOfRoom reports whether a larger cache may avoid the miss.
+func (r Reason) IsForLackOfRoom() bool { return r == TooLarge || r == Evicted }
 
 // A Decision is one request's outcome.
 type Decision struct {

@@ -18,10 +18,10 @@ type Retention struct {
 	FromStoring bool          // a copy also expires that long after its Date, however often it is used
 
 	// These hold only with the profile's own policy.
-	TrimPercent int64         // of the size that is left once that has been passed; 0 frees only what a newcomer needs
-	CleansAfter time.Duration // if not 0, limits are applied only when the app has been idle for so long
-	Lingers     bool          // and expired entries are served until then
-	Spares      time.Duration // entries that were used so lately are kept on top of MaxEntries
+	TrimPercent   int64         // of the size that is left once that has been passed; 0 frees only what a newcomer needs
+	CleansAfter   time.Duration // if not 0, limits are applied only when the app has been idle for so long
+	ServesExpired bool          // and expired entries are served until then
+	KeepsRecent   time.Duration // entries that were used so lately are kept on top of MaxEntries
 }
 
 // A Library is what sets an app's own cache apart from a browser's. Its key is the URL alone.
@@ -37,7 +37,7 @@ type Library struct {
 
 // IgnoresHeaders reports whether the profile can replay an input that has none.
 func (p *Profile) IgnoresHeaders() bool {
-	return p == Ideal || p.Library != nil && p.Library.unstatedLifetime == 0
+	return p.isIdeal || p.Library != nil && p.Library.unstatedLifetime == 0
 }
 
 // CountsEntries reports whether the profile's limit is a number of entries.
@@ -87,7 +87,7 @@ var libraries = []*Profile{
 	}),
 	library(Profile{
 		Name: "sdwebimage", Title: "SDWebImage", stored: successes,
-		Retention: Retention{ExpireAfter: 7 * day, TrimPercent: 50, CleansAfter: leavingTheApp, Lingers: true},
+		Retention: Retention{ExpireAfter: 7 * day, TrimPercent: 50, CleansAfter: leavingTheApp, ServesExpired: true},
 		Library: &Library{ImagesOnly: true, key: `SDWebImageManager.shared.cacheKeyFilter = SDWebImageCacheKeyFilter {
   $0.absoluteString.replacingOccurrences(
     of: "%s", with: "$1", options: .regularExpression)
@@ -104,7 +104,7 @@ view.kf.setImage(with: KF.ImageResource(downloadURL: url, cacheKey: key))`},
 	}),
 	library(Profile{
 		Name: "flutter", Title: "flutter_cache_manager", stored: []uint16{200, 202},
-		Retention: Retention{MaxEntries: 200, ExpireAfter: 30 * day, CleansAfter: 10 * time.Second, Lingers: true, Spares: day},
+		Retention: Retention{MaxEntries: 200, ExpireAfter: 30 * day, CleansAfter: 10 * time.Second, ServesExpired: true, KeepsRecent: day},
 		Library: &Library{ImagesOnly: true, Counts: true, unstatedLifetime: 7 * day, key: `CachedNetworkImage(imageUrl: url,
   cacheKey: url.replaceAllMapped(RegExp('%s'), (m) => m[1]!))`},
 		Setting: code("Its default is 200 entries. Give all your images Images.instance as their cacheManager:", `class Images extends CacheManager with ImageCacheManager {

@@ -63,7 +63,7 @@ func (p *Profile) Plan(t *trace.Trace, rows []int32, options Options) *Plan {
 	}
 	objects := dense.New(len(t.ObjectSize))
 	defer objects.Release()
-	if p == Ideal || t.Exchange == nil {
+	if p.isIdeal || t.Exchange == nil {
 		plan.addIdeal(t, rows, objects, options)
 	} else {
 		newPlanner(plan, t, objects, options).addAll(rows)

@@ -15,15 +15,17 @@ import (
 
 // A Profile is one browser's rules. docs/browsers.md gives their sources.
 type Profile struct {
-	Name        string
-	Title       string   // as in a sentence; "" for [Ideal]
-	Policy      string   // its own eviction policy
-	DefaultSize int64    // on a phone with 2 GiB of free storage; 0 if it has none
-	Setting     *Setting // nil if its size can't be set
-	Retention   Retention
-	Library     *Library // nil for a browser or an HTTP client
+	Name         string
+	Title        string   // as in a sentence; "" for [Ideal]
+	Policy       string   // its own eviction policy
+	DefaultSize  int64    // on a phone with 2 GiB of free storage; 0 if it has none
+	Setting      *Setting // nil if its size can't be set
+	Retention    Retention
+	ServesOneApp bool     // though it is a browser
+	Library      *Library // nil for a browser or an HTTP client
 
-	habits    habit
+	rules     rule
+	isIdeal   bool
 	partition partition
 	ranges    rangeRule
 
@@ -47,11 +49,11 @@ type Profile struct {
 	codeCacheShare float64
 }
 
-// A habit is a rule that some browsers follow and others don't.
-type habit uint32
+// A rule is one that some browsers follow and others don't.
+type rule uint32
 
 const (
-	servesWhileRevalidating habit = 1 << iota // honours stale-while-revalidate
+	servesWhileRevalidating rule = 1 << iota // honours stale-while-revalidate
 	skipsValidationInHistory
 	touchedByMemoryCache
 	revalidatesOnVaryMismatch // by ETag
@@ -131,12 +133,12 @@ const (
 var neverStored = []uint16{401, 407, 416}
 
 // Ideal is the papers' model: nothing expires, the key is the URL, and an object costs its size.
-var Ideal = &Profile{Name: "ideal", Policy: "lru", largestEntry: entryLimit{most: math.MaxInt64}}
+var Ideal = &Profile{Name: "ideal", Policy: "lru", isIdeal: true, largestEntry: entryLimit{most: math.MaxInt64}}
 
 // Chrome is the default for traces with response headers.
 var Chrome = &Profile{
 	Name: "chrome", Title: "Chrome", codeCacheShare: 1, Policy: "chrome", DefaultSize: 410 * mib, Setting: chromeSetting,
-	habits: servesWhileRevalidating | skipsValidationInHistory | touchedByMemoryCache | revalidatesOnVaryMismatch |
+	rules: servesWhileRevalidating | skipsValidationInHistory | touchedByMemoryCache | revalidatesOnVaryMismatch |
 		obeysRequestPragma | addsRoundTripToAge | refusesBadCertificates | obeysClearSiteData | obeysNoVarySearch,
 	longestPreflight: 2 * time.Hour,
 	partition:        byTopAndFrameSite,
@@ -154,15 +156,15 @@ var WebView = func() *Profile {
 	p := *Chrome
 	p.Name, p.Title = "webview", "WebView"
 	p.DefaultSize, p.Setting = 20*mib, webViewSetting
-	p.partition = unpartitioned
-	p.habits &^= obeysNoVarySearch
+	p.partition, p.ServesOneApp = unpartitioned, true
+	p.rules &^= obeysNoVarySearch
 	p.codeCacheShare = 0.5
 	return &p
 }()
 
 var firefox = &Profile{
 	Name: "firefox", Title: "Firefox", Policy: "firefox", DefaultSize: 190 * mib, Setting: firefoxSetting,
-	habits: servesWhileRevalidating | skipsValidationInHistory | revalidatesOnVaryMismatch | revalidatesOnNoCache |
+	rules: servesWhileRevalidating | skipsValidationInHistory | revalidatesOnVaryMismatch | revalidatesOnNoCache |
 		obeysRequestAge | obeysMaxStale | requestNoStoreBypasses | invalidatesOnError |
 		invalidatesOnUnknownMethod | invalidatesLocations | takesLastMaxAge | negativeAgeIsStale | addsRoundTripToAge |
 		guessesDespiteMustRevalidate | keepsEntriesOpen | obeysClearSiteData,
@@ -181,7 +183,7 @@ var firefox = &Profile{
 
 var safari = &Profile{
 	Name: "safari", Title: "Safari", Policy: "webkit", DefaultSize: 200 * mib,
-	habits: servesWhileRevalidating | skipsValidationInHistory | revalidatesOnNoCache | obeysRequestPragma | obeysMaxStale |
+	rules: servesWhileRevalidating | skipsValidationInHistory | revalidatesOnNoCache | obeysRequestPragma | obeysMaxStale |
 		requestNoStoreSkipsWrite | invalidatesOnError | invalidatesOnUnknownMethod | refusesUnusable | refusesMedia |
 		guessesDespiteMustRevalidate | invalidatesOnOptions | obeysClearSiteData,
 	longestPreflight: 10 * time.Minute,
@@ -201,7 +203,7 @@ var safari = &Profile{
 // OkHTTP is the default for an app with no pages.
 var OkHTTP = &Profile{
 	Name: "okhttp", Title: "OkHttp", Policy: "lru", Setting: okHTTPSetting,
-	habits: obeysRequestPragma | obeysRequestAge | obeysMaxStale | invalidatesOnError |
+	rules: obeysRequestPragma | obeysRequestAge | obeysMaxStale | invalidatesOnError |
 		addsRoundTripToAge | noHeuristicWithQuery | refusesVaryStar | guessesDespiteMustRevalidate | publicStatesLifetime | requestNoStoreBypasses,
 	ranges:       answersFromCopy,
 	stored:       []uint16{200, 203, 300, 301, 308, 404, 405, 410, 414, 501},
@@ -213,6 +215,9 @@ var OkHTTP = &Profile{
 }
 
 var profiles = append([]*Profile{Ideal, Chrome, WebView, firefox, safari, OkHTTP}, libraries...)
+
+// Profiles returns them all.
+func Profiles() []*Profile { return slices.Clone(profiles) }
 
 // Names lists the profiles.
 func Names() []string {
@@ -231,7 +236,10 @@ func Find(name string) (*Profile, error) {
 	return nil, fmt.Errorf("unknown browser %q: choose from %s", name, strings.Join(Names(), ", "))
 }
 
-func (p *Profile) has(h habit) bool { return p.habits&h != 0 }
+func (p *Profile) has(r rule) bool { return p.rules&r != 0 }
+
+// IsIdeal reports whether the profile is the papers' model.
+func (p *Profile) IsIdeal() bool { return p.isIdeal }
 
 // ObeysNoVarySearch reports whether a copy may answer a request with another query.
 func (p *Profile) ObeysNoVarySearch() bool { return p.has(obeysNoVarySearch) }

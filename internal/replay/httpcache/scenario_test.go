@@ -74,7 +74,7 @@ func replay(t *testing.T, profile string, config simulation.Config, exchanges []
 	if err != nil {
 		t.Fatal(err)
 	}
-	if config.Browser, err = httpcache.Find(profile); err != nil {
+	if config.Profile, err = httpcache.Find(profile); err != nil {
 		t.Fatal(err)
 	}
 	lru, err := policy.Parse("lru")
@@ -221,7 +221,7 @@ func TestRequestsAnsweredAboveTheCache(t *testing.T) {
 	if got, result := replay(t, "chrome", config, exchanges); got != "first" || result.LeftOut != (httpcache.LeftOut{MemoryHits: 1, WorkerHits: 2}) {
 		t.Errorf("skipped: %q, %+v", got, result.LeftOut)
 	}
-	config.BrowserOptions = httpcache.Options{ReplayMemoryHits: true, ReplayWorkerHits: true}
+	config.ProfileOptions = httpcache.Options{ReplayMemoryHits: true, ReplayWorkerHits: true}
 	if got, _ := replay(t, "chrome", config, exchanges); got != "first hit hit hit" {
 		t.Errorf("replayed: %q", got)
 	}
@@ -255,7 +255,7 @@ func TestBytesSavedAreTheCopysOwn(t *testing.T) {
 
 func TestEntryCosts(t *testing.T) {
 	config := sized(1 << 20)
-	config.BrowserOptions.CertificateBytes = 3000
+	config.ProfileOptions.CertificateBytes = 3000
 	for profile, want := range map[string][2]int64{
 		"ideal": {1000, 1000}, "chrome": {2048, 5120}, "firefox": {3072, 11264}, "safari": {12288, 12288}, "okhttp": {1580, 4280},
 	} {

@@ -13,8 +13,8 @@ type Session struct {
 	cache    *policy.Cache
 	keys     []keyState // nil under Ideal
 	killedAt int32      // the request before which the cache was last emptied
-	// Heavier stands for responses and a cache that are both a quarter larger. That changes only what is too large to store.
-	Heavier bool
+	// LargerResponses stands for responses and a cache that are both a quarter larger. That changes only what is too large to store.
+	LargerResponses bool
 }
 
 type keyState struct {
@@ -63,7 +63,7 @@ func (p *Plan) Unusable(i int) bool { return p.steps != nil && p.steps[i].copy.u
 // TooLarge reports whether request i's response exceeds the largest entry that the browser allows in the cache.
 func (s *Session) TooLarge(i int) bool {
 	body, capacity := s.plan.Body[i], s.cache.Capacity()
-	if s.Heavier {
+	if s.LargerResponses {
 		body += body / 4
 		capacity += capacity / 4
 	}

@@ -12,6 +12,8 @@ type Setting struct {
 	spelling    string // code, which takes the size in units
 	Note        string // leads up to the code
 
+	// IsForBuilders says that only those who build the browser can set it, and no website or app.
+	IsForBuilders bool
 	// FreezesUpTo is the size up to which the real browser's cache was seen to stop storing.
 	FreezesUpTo int64
 }
@@ -26,7 +28,7 @@ func (s *Setting) Spell(bytes int64) string { return fmt.Sprintf(s.spelling, byt
 
 var (
 	chromeSetting = &Setting{
-		Least: 1, Most: math.MaxInt32, Unit: 1, spelling: "--disk-cache-size=%d",
+		Least: 1, Most: math.MaxInt32, Unit: 1, spelling: "--disk-cache-size=%d", IsForBuilders: true,
 		Note: "An ordinary phone's Chrome can't be set. This is for those who build or embed Chromium, and start it with the flag:",
 	}
 	webViewSetting = &Setting{
@@ -41,8 +43,9 @@ var (
 		Least: kib, Most: math.MaxInt32 * kib, Unit: kib,
 		spelling: `pref("browser.cache.disk.smart_size.enabled", false);
 pref("browser.cache.disk.capacity", %d); // KiB`,
-		Note:        "An ordinary phone's Firefox can't be set. This is for those who build it or embed GeckoView, and set the preferences:",
-		FreezesUpTo: 16 * mib,
+		Note:          "An ordinary phone's Firefox can't be set. This is for those who build it or embed GeckoView, and set the preferences:",
+		IsForBuilders: true,
+		FreezesUpTo:   16 * mib,
 	}
 	okHTTPSetting = &Setting{
 		Least: 1, Most: math.MaxInt64, Unit: 1,

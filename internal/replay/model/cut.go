@@ -140,7 +140,7 @@ func (c *cutter) resource(row int, began int64) Resource {
 	if r.ServedBy >= db.SourceDiskCache && r.Date != db.Unknown {
 		r.Recorded = r.Date // a new copy would be dated now
 	}
-	r.passing = c.Names != nil && urlshape.VolatileParameters(c.Names.Objects[object], time.UnixMicro(c.Time[row])) != nil
+	r.isVolatile = c.Names != nil && urlshape.VolatileParameters(c.Names.Objects[object], time.UnixMicro(c.Time[row])) != nil
 	r.Unchanged = db.Unknown
 	if r.LastModified > 0 {
 		r.Unchanged = max(r.Recorded-r.LastModified, 0)
@@ -181,7 +181,7 @@ func (c *cutter) finish() *Pages {
 				r.ThirdParty = r.Host != page[0].Host && c.sitesOf[use{host: r.Host}] > 1
 				r.Common, r.Shared = r.ThirdParty && c.sitesOf[use{object: r.URL}] > 1, pagesOf[r.URL] > 1
 				mayChange := i > 0 || c.isNative // a document keeps its URL
-				r.URLByVisit = r.OneOff && r.Shared && (r.Toured || r.passing) && mayChange
+				r.URLByVisit = r.OneOff && r.Shared && (r.Toured || r.isVolatile) && mayChange
 				r.OneOff = r.OneOff && !r.Common && !r.Shared && mayChange
 				r.Toured = r.Toured || c.isNative
 			}

@@ -10,8 +10,8 @@ import (
 
 var firstDay = time.Date(2026, time.March, 2, 0, 0, 0, 0, time.UTC)
 
-// A habit is one built-in person.
-type habit struct {
+// A visitor is one built-in person, who chooses what to visit.
+type visitor struct {
 	*Model
 	pages    pageChooser
 	random   *rand.Rand
@@ -32,10 +32,10 @@ var spreadSteps = [TraitCount]float64{math.Phi, math.Sqrt2, math.Sqrt(3), math.S
 // mostScore keeps a person within what was seen among the few dozen that were fitted.
 const mostScore = 2.3
 
-func (m *Model) habitOf(n int) *habit {
+func (m *Model) visitorOf(n int) *visitor {
 	person, figures := m.person(n), m.habits()
 	random := person.random()
-	h := &habit{Model: m, sessions: m.sessionsOf(n), pages: pageChooser{Habits: figures, random: random, seen: map[id][]id{}}, random: random, person: person, lastDay: map[id]int64{}}
+	h := &visitor{Model: m, sessions: m.sessionsOf(n), pages: pageChooser{Habits: figures, random: random, seen: map[id][]id{}}, random: random, person: person, lastDay: map[id]int64{}}
 	var scores [TraitCount]float64
 	for t := range TraitCount {
 		_, share := math.Modf(id(m.Seed).uniform(uint64(t)) + float64(n)*spreadSteps[t])
@@ -63,7 +63,7 @@ func (m *Model) sessionsOf(n int) float64 {
 	return defaultSessions
 }
 
-func (h *habit) visits() []Visit {
+func (h *visitor) visits() []Visit {
 	chance := 1.0 // the first day is never idle, as in a history that begins with a visit
 	for n := range h.Days {
 		starts := h.sessionsOn(n, chance)
@@ -80,7 +80,7 @@ func (h *habit) visits() []Visit {
 }
 
 // sessionsOn returns their times on the nth day, which has the given chance of having any.
-func (h *habit) sessionsOn(n int, chance float64) (starts []int64) {
+func (h *visitor) sessionsOn(n int, chance float64) (starts []int64) {
 	count := 0
 	switch {
 	case h.sessions > 0:
@@ -99,7 +99,7 @@ func (h *habit) sessionsOn(n int, chance float64) (starts []int64) {
 	return starts
 }
 
-func (h *habit) sit() {
+func (h *visitor) sit() {
 	length := h.PagesPerSession
 	if h.IsApp() {
 		h.useApp(h.pagesPerSession())
@@ -120,7 +120,7 @@ func (h *habit) sit() {
 }
 
 // add stays on an app's recorded page until its last request at least, since an app shows one page at a time.
-func (h *habit) add(v Visit) {
+func (h *visitor) add(v Visit) {
 	v.Time = h.now
 	h.made = append(h.made, v)
 	pause := int64(h.pages.Pause.At(h.random.Float64()) * second)
@@ -132,7 +132,7 @@ func (h *habit) add(v Visit) {
 }
 
 // useApp follows the tour. Without one it opens one of the given sites, or else a typical one, at its first page. Where several were recorded, it stays among them.
-func (h *habit) useApp(length int) {
+func (h *visitor) useApp(length int) {
 	if h.Pages != nil && h.Pages.tour != nil {
 		for n := range length {
 			place := h.Pages.tour[n%len(h.Pages.tour)]
@@ -162,7 +162,7 @@ func (h *habit) useApp(length int) {
 }
 
 // nextHost takes the first of these choices that has a host to offer: one of today's, a new one, the last active day's, any earlier one.
-func (h *habit) nextHost() id {
+func (h *visitor) nextHost() id {
 	happens := func(t Trait) bool { return h.random.Float64() < h.traits[t] }
 	var host id
 	if happens(ReturnsToday) {
@@ -180,7 +180,7 @@ func (h *habit) nextHost() id {
 }
 
 // knownHost draws a host last seen so many active days ago, in proportion to how often it was come to. It returns 0 for none.
-func (h *habit) knownHost(fewestDays, mostDays int64) id {
+func (h *visitor) knownHost(fewestDays, mostDays int64) id {
 	const tries = 400
 	for try := 0; len(h.arrivals) > 0 && try < tries; try++ {
 		host := h.arrivals[h.random.IntN(len(h.arrivals))]

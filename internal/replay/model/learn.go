@@ -85,7 +85,7 @@ func isToured(loads [][]Resource) bool {
 func (r *Resource) looksOneOff() bool {
 	isData := SortOf(r.Type) == SortOther
 	isUseless := r.Storage() == NoStore || r.Storage() == Stale && r.Validator == 0
-	return r.passing || r.Flags&db.HasQuery != 0 && (isData || isUseless)
+	return r.isVolatile || r.Flags&db.HasQuery != 0 && (isData || isUseless)
 }
 
 // hasMoved reports whether another load has a URL of its own of the same type, as it has if the host or path changes or a feed moves on.

@@ -104,6 +104,9 @@ func (m *Model) IsApp() bool {
 	return m.Histories == nil && !m.Pages.isWeb()
 }
 
+// IsOwnApp reports whether that app is one whose pages the user gave.
+func (m *Model) IsOwnApp() bool { return m.Pages != nil && m.IsApp() }
+
 func (m *Model) person(n int) id { return id(m.Seed).child(personRoot).child(uint64(n)) }
 
 // Name returns the nth person's, which says nothing of whose visits they are.
@@ -116,9 +119,9 @@ func (m *Model) Visits(n int) []Visit {
 	case m.Histories != nil:
 		visits = m.Histories.visitsOf(n, m.habits(), m.person(n))
 	case m.IsApp():
-		visits = m.habitOf(n).visits()
+		visits = m.visitorOf(n).visits()
 	default:
-		visits = m.habitOf(m.panelMember(n)).visits()
+		visits = m.visitorOf(m.panelMember(n)).visits()
 	}
 	return scaleUse(visits, m.Use, m.person(n))
 }

@@ -38,7 +38,7 @@ func (m *Model) rankPanel() []int {
 	people, downloads := make([]int, panelSize), make([]float64, panelSize)
 	for n := range people {
 		people[n] = n
-		downloads[n] = b.dailyDownloads(m.habitOf(n).visits(), mean)
+		downloads[n] = b.dailyDownloads(m.visitorOf(n).visits(), mean)
 	}
 	slices.SortStableFunc(people, func(a, b int) int { return cmp.Compare(downloads[a], downloads[b]) })
 	return people

@@ -11,6 +11,7 @@ import (
 	"pocketcache/internal/bytesize"
 	"pocketcache/internal/command"
 	"pocketcache/internal/prose"
+	"pocketcache/internal/replay/device"
 	"pocketcache/internal/replay/render"
 	"pocketcache/internal/replay/simulation"
 	"pocketcache/internal/replay/trace"
@@ -19,7 +20,11 @@ import (
 // A Record is how a result came about.
 type Record struct {
 	*simulation.Result
-	Files []trace.File
+	Files   []trace.File
+	Damaged []string // why each file was left out
+	Filters trace.Options
+	Device  device.Preset
+	Model   *Model // nil unless the people are a model's
 }
 
 // Notes are for standard error: where records were skipped, and what may mislead.

@@ -82,7 +82,7 @@ type chartData struct {
 	Offsets []float64 `json:"offsets"` // of each size from the left edge
 	Lines   []Line    `json:"lines"`
 	Table   string    `json:"table"`
-	Marked  int       `json:"marked"` // the place of the size that a slider starts at
+	Marked  int       `json:"marked"` // the index of the size that a slider starts at
 
 	axes           string
 	drawings, keys []string // by line

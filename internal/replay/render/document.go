@@ -13,6 +13,9 @@ type Document struct {
 	MostLines int
 }
 
+// ScreenLines are the most that an answer takes, unless more is asked for.
+const ScreenLines = 25
+
 // A Block is a part of a document. One that is nil or empty is left out.
 type Block interface {
 	writeText(*textWriter)
@@ -107,6 +110,7 @@ type Table struct {
 	Rows [][]string
 	// HasRemarks says that the last column is words, and HasNames that the first is long, as URLs are.
 	HasRemarks, HasNames bool
+	IsDense              bool // one space parts its columns in text
 }
 
 // Bars are shares in percent.

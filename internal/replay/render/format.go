@@ -27,7 +27,7 @@ func ExactSize(bytes int64) string {
 // Short takes the space out of a size, and writes K, M and G for KiB, MiB and GiB.
 func Short(size string) string {
 	number, unit, _ := strings.Cut(size, " ")
-	return number + unit[:1]
+	return number + unit[:min(len(unit), 1)]
 }
 
 // Share is 0 of a whole of 0.
@@ -35,6 +35,9 @@ func Share(part, whole int64) float64 { return float64(part) / float64(max(whole
 
 // Percent writes a share as a percentage without its sign.
 func Percent(share float64) string { return fmt.Sprintf("%.1f", 100*share) }
+
+// WholePercent rounds down, so that it never claims too much.
+func WholePercent(percent float64) string { return fmt.Sprintf("%.0f%%", math.Floor(percent)) }
 
 // Seconds writes a time in the unit that suits it.
 func Seconds(s float64) string {

@@ -106,7 +106,10 @@ func (t Table) writeText(w *textWriter) {
 	if len(rows) == 0 {
 		return
 	}
-	const gap = 2
+	gap := 2
+	if t.IsDense {
+		gap = 1
+	}
 	widths := make([]int, len(rows[0]))
 	for _, row := range rows {
 		for column, cell := range row {

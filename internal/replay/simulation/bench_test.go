@@ -16,7 +16,7 @@ func BenchmarkPolicies(b *testing.B) {
 	if err != nil {
 		b.Fatal(err)
 	}
-	population := simulation.NewPopulation(simulation.FromTrace(person), simulation.Config{Browser: httpcache.Chrome, Network: simulation.Mobile4G})
+	population := simulation.NewPopulation(simulation.FromTrace(person), simulation.Config{Profile: httpcache.Chrome, Network: simulation.Mobile4G})
 	var workload *simulation.Workload
 	err = population.Each(b.Context(), simulation.Pass{Visit: func(w *simulation.Workload) error {
 		workload = w

@@ -13,8 +13,8 @@ type Config struct {
 	Policies []policy.Spec
 	Sizes    []Size
 
-	Browser        *httpcache.Profile
-	BrowserOptions httpcache.Options
+	Profile        *httpcache.Profile
+	ProfileOptions httpcache.Options
 	PolicyOptions  policy.Options
 
 	Retention httpcache.Retention // the browser's, with what the user changed
@@ -26,8 +26,8 @@ type Config struct {
 	Warmup      Warmup
 	KilledAfter time.Duration // idle time that empties the cache; 0 never does
 
-	// Hurries has [Workload.RunSqueezed] also cut every pause short, as for someone who keeps coming back to one app.
-	Hurries bool
+	// QuickReturns has [Workload.RunWithMargin] also cut every pause short, as for someone who keeps coming back to one app.
+	QuickReturns bool
 
 	Describe bool // fill Result.Workload
 	Explain  bool // fill Result.Losses

@@ -55,7 +55,7 @@ func (w *Workload) Unlimited() Outcome { return w.unlimited.outcome(true) }
 func (w *Workload) RunOnDisk(spec policy.Spec, size Size) (Outcome, error) {
 	o, err := w.runOrReuse(spec, size, w.trace.Exchange != nil)
 	if err == nil {
-		o.OnDisk, o.ScriptBytes = w.config.Browser.OnDisk(o.Totals.PeakHeld, o.run.entries), o.run.servedScriptBytes()
+		o.OnDisk, o.ScriptBytes = w.config.Profile.OnDisk(o.Totals.PeakHeld, o.run.entries), o.run.servedScriptBytes()
 	}
 	return o, err
 }

@@ -14,7 +14,7 @@ type event struct {
 	before int // the request
 	kind   eventKind
 	key    uint32 // that expires
-	spared int    // keys that a cleaning may not remove
+	recent int    // keys that a cleaning may not remove
 }
 
 type eventKind uint8
@@ -61,16 +61,16 @@ func (w *Workload) findEvents() (events []event) {
 	if killedAfter == 0 && rules.ExpireAfter == 0 && rules.CleansAfter == 0 {
 		return nil
 	}
-	unexpired, spared := &window{latest: map[uint32]int{}}, &window{latest: map[uint32]int{}}
+	unexpired, recent := &window{latest: map[uint32]int{}}, &window{latest: map[uint32]int{}}
 	for i, now := range w.Time {
 		before := w.Time[max(i-1, 0)]
 		if killedAfter > 0 && now-before >= killedAfter {
 			events = append(events, event{before: i, kind: kill})
 		}
 		cleans := rules.CleansAfter > 0 && now-before >= rules.CleansAfter.Microseconds()
-		if rules.ExpireAfter > 0 && (cleans || !rules.Lingers) {
+		if rules.ExpireAfter > 0 && (cleans || !rules.ServesExpired) {
 			at := now
-			if rules.Lingers {
+			if rules.ServesExpired {
 				at = before
 			}
 			for _, key := range unexpired.moveTo(at - rules.ExpireAfter.Microseconds()) {
@@ -78,8 +78,8 @@ func (w *Workload) findEvents() (events []event) {
 			}
 		}
 		if cleans {
-			spared.moveTo(before - rules.Spares.Microseconds())
-			events = append(events, event{before: i, kind: cleaning, spared: len(spared.latest)})
+			recent.moveTo(before - rules.KeepsRecent.Microseconds())
+			events = append(events, event{before: i, kind: cleaning, recent: len(recent.latest)})
 		}
 		if operation := w.Operations[i]; !operation.IsLookup() && operation != httpcache.Touch {
 			continue
@@ -90,8 +90,8 @@ func (w *Workload) findEvents() (events []event) {
 			}
 			unexpired.add(use{w.Key[i], now})
 		}
-		if rules.Spares > 0 {
-			spared.add(use{w.Key[i], now})
+		if rules.KeepsRecent > 0 {
+			recent.add(use{w.Key[i], now})
 		}
 	}
 	return events
@@ -108,7 +108,7 @@ type limits struct {
 func (w *Workload) newCache(spec policy.Spec, most limits) (*policy.Cache, limits) {
 	rules, options := &w.config.Retention, w.config.PolicyOptions
 	options.Objects = w.Keys
-	switch isOwn := IsPlain(spec, w.config.Browser.Policy); {
+	switch isOwn := IsPlain(spec, w.config.Profile.Policy); {
 	case isOwn && rules.CleansAfter > 0 && !most.isStrict:
 		return spec.New(bytesize.Max, options), most
 	case isOwn && rules.TrimPercent > 0:
@@ -129,7 +129,7 @@ func (r *run) undergo(e event) {
 			r.cache.Trim(most*cmp.Or(r.config.Retention.TrimPercent, 100)/100, math.MaxInt)
 		}
 		if r.limits.entries > 0 {
-			r.cache.Trim(math.MaxInt64, r.limits.entries+e.spared)
+			r.cache.Trim(math.MaxInt64, r.limits.entries+e.recent)
 		}
 	}
 }

@@ -21,9 +21,9 @@ const Revalidated = httpcache.NoReason
 // Losses are what even an unlimited cache does not save.
 type Losses struct {
 	ByType [httpcache.Reasons][db.TypeManifest + 1]Loss
-	// Mendable has what other headers would save: repeated requests for a URL whose content had not changed.
+	// Fixable has what other headers would save: repeated requests for a URL whose content had not changed.
 	// It is filled only if the trace has names.
-	Mendable map[Culprit]Loss
+	Fixable map[Culprit]Loss
 }
 
 // A Culprit is a URL, and why it was fetched again.
@@ -38,17 +38,17 @@ func (l *Losses) add(other *Losses) {
 			l.ByType[reason][kind].Add(other.ByType[reason][kind])
 		}
 	}
-	for culprit, loss := range other.Mendable {
+	for culprit, loss := range other.Fixable {
 		l.blame(culprit, loss)
 	}
 }
 
 func (l *Losses) blame(culprit Culprit, loss Loss) {
-	if l.Mendable == nil {
-		l.Mendable = map[Culprit]Loss{}
+	if l.Fixable == nil {
+		l.Fixable = map[Culprit]Loss{}
 	}
-	loss.Add(l.Mendable[culprit])
-	l.Mendable[culprit] = loss
+	loss.Add(l.Fixable[culprit])
+	l.Fixable[culprit] = loss
 }
 
 func (w *Workload) losses() (l Losses) {
@@ -97,7 +97,7 @@ func (l *Losses) blameRow(t *trace.Trace, row int, reason httpcache.Reason, loss
 // refetched counts the unlimited cache's hits that the recorded browser fetched in full. It has had a reason that the
 // input does not show. The papers' model makes no claim about a browser, and no browser made synthetic requests.
 func (w *Workload) refetched() (count int64) {
-	if w.config.Browser == httpcache.Ideal || w.config.Browser.Library != nil || w.trace.Synthetic || w.trace.Tally.CacheDisabled > 0 {
+	if w.config.Profile.IsIdeal() || w.config.Profile.Library != nil || w.trace.Synthetic || w.trace.Tally.CacheDisabled > 0 {
 		return 0
 	}
 	for i := w.firstCounted; i < w.Len(); i++ {

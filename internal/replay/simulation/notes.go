@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"slices"
 
-	"pocketcache/internal/replay/httpcache"
 	"pocketcache/internal/replay/trace"
 	"pocketcache/internal/replay/tracestats"
 )
@@ -23,11 +22,11 @@ type partNotes struct {
 func (p *Population) notePart(part int, t *trace.Trace) error {
 	p.notes[part] = partNotes{tally: t.Tally, warnings: t.Warnings, hasHosts: t.Hosts > 0, untimed: t.Len() > 0 && t.Timing == nil}
 	p.notes[part].senders = t.Senders(p.config.Zone)
-	if p.config.Browser == httpcache.Ideal && slices.ContainsFunc(t.Facts, func(f trace.Facts) bool { return f.Status == 206 }) {
+	if p.config.Profile.IsIdeal() && slices.ContainsFunc(t.Facts, func(f trace.Facts) bool { return f.Status == 206 }) {
 		p.notes[part].warnings = append(slices.Clip(t.Warnings),
 			"The ideal profile counts each request for a range (status 206) as the whole object, which overstates the bytes of audio and video.")
 	}
-	if p.config.Browser == httpcache.Ideal {
+	if p.config.Profile.IsIdeal() {
 		p.notes[part].resized = t.Resized()
 	}
 	if err := checkNeeds(p.config, t); err != nil || t.Len() == 0 {
@@ -74,7 +73,7 @@ func (p *Population) mergeNotes() {
 			r.Warnings = append(r.Warnings, warning)
 		}
 	}
-	if browser := p.config.Browser; browser.Library != nil && r.Unlimited.Requests > 0 && !r.StoresAny {
+	if browser := p.config.Profile; browser.Library != nil && r.Unlimited.Requests > 0 && !r.StoresAny {
 		warn(browser.StoresNoneSentence())
 	}
 	var resized trace.Resized

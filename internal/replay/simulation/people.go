@@ -8,9 +8,9 @@ import (
 // People returns the workload's users who have a counted request, without their Cells.
 func (w *Workload) People() (people []Person) {
 	for user, p := range w.spans() {
-		p.user, p.Name, p.DistinctBytes = user, w.trace.Users[w.Place+user], w.DistinctBytes
+		p.user, p.Name, p.DistinctBytes = user, w.trace.Users[w.Index+user], w.DistinctBytes
 		p.Synthetic = w.trace.Synthetic
-		p.Order = int64(w.Part)<<32 | int64(w.Place+user)
+		p.Order = int64(w.Part)<<32 | int64(w.Index+user)
 		p.Unlimited = w.Unlimited().Of(&p)
 		if p.Unlimited.Requests > 0 {
 			people = append(people, p)

@@ -81,7 +81,7 @@ func (p *Population) eachInPart(ctx context.Context, part int, t *trace.Trace, p
 		if err != nil {
 			return err
 		}
-		w.Part, w.Place = part, user
+		w.Part, w.Index = part, user
 		if err := pass.Visit(w); err != nil || p.passes > 0 {
 			return err
 		}

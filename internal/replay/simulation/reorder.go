@@ -18,7 +18,7 @@ func newReorderBuffer(pass func(Person)) *reorderBuffer {
 func (b *reorderBuffer) add(w *Workload, people []Person) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	b.waiting[[2]int{w.Part, w.Place}] = people
+	b.waiting[[2]int{w.Part, w.Index}] = people
 	b.advance()
 }
 

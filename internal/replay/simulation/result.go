@@ -57,7 +57,7 @@ type Counts struct {
 	Savings
 	Misses            [httpcache.Reasons]int64
 	Passes, Evictions int64
-	Frozen            int64 // as in [policy.Stats], warm-up included
+	Unstored          int64 // responses that a frozen Firefox cache could not store, warm-up included
 	PeakHeld          int64 // the most bytes that any one cache held
 
 	caches                int64
@@ -78,7 +78,7 @@ func (c *Counts) Add(other *Counts) {
 	}
 	c.Passes += other.Passes
 	c.Evictions += other.Evictions
-	c.Frozen += other.Frozen
+	c.Unstored += other.Unstored
 	c.PeakHeld = max(c.PeakHeld, other.PeakHeld)
 	c.caches += other.caches
 	c.capacities.add(other.capacities)
@@ -116,7 +116,7 @@ type Person struct {
 	Synthetic     bool
 	DistinctBytes int64 // of the cache that the person used
 	Unlimited     Savings
-	Cells         []Savings // in the order of Result.Cells
+	Cells         []Counts // in the order of Result.Cells
 
 	user int // in its cache
 }

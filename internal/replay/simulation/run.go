@@ -11,12 +11,12 @@ const stride = 1 << 16
 // A run takes one workload through one cache.
 type run struct {
 	*Workload
-	cache       *policy.Cache // dropped at the end, as is the session
-	session     *httpcache.Session
-	capacity    int64
-	limits      limits // that only a cleaning applies
-	needs       policy.Needs
-	hurriedTime []int64 // by request, for the policy alone; usually nil
+	cache     *policy.Cache // dropped at the end, as is the session
+	session   *httpcache.Session
+	capacity  int64
+	limits    limits // that only a cleaning applies
+	needs     policy.Needs
+	quickTime []int64 // by request, for the policy alone; usually nil
 
 	counts  Counts
 	stats   policy.Stats // warm-up included
@@ -26,7 +26,7 @@ type run struct {
 	keepsEach bool                 // one of these is wanted, and so not nil
 	outcomes  []httpcache.Outcome  // by request
 	decisions []httpcache.Decision // by request
-	byUser    []Savings
+	byUser    []Counts
 	written   int64 // the bytes that byUser has shared out
 }
 
@@ -39,7 +39,7 @@ func (w *Workload) newRun(cache *policy.Cache, needs policy.Needs, keepOutcomes 
 		r.decisions = make([]httpcache.Decision, w.Len())
 	}
 	if w.usersApart {
-		r.byUser = make([]Savings, len(w.trace.Users))
+		r.byUser = make([]Counts, len(w.trace.Users))
 	}
 	r.keepsEach = r.outcomes != nil || r.decisions != nil || r.byUser != nil
 	return r
@@ -84,8 +84,8 @@ func (r *run) serve(from, to int) {
 		request.Object, request.Size = w.Key[i], w.Cost[i]
 		if r.needs != 0 {
 			w.describe(request, i, r.needs)
-			if r.hurriedTime != nil {
-				request.Time = r.hurriedTime[i]
+			if r.quickTime != nil {
+				request.Time = r.quickTime[i]
 			}
 		}
 		d := session.Serve(i, request)
@@ -127,8 +127,11 @@ func (r *run) keep(i int, d httpcache.Decision) {
 		return
 	}
 	user, written := &r.byUser[r.trace.User[r.Row(i)]], r.cache.Stats().BytesWritten
-	r.countAsked(user, i)
-	r.countSaved(user, i, d)
+	r.countAsked(&user.Savings, i)
+	r.countSaved(&user.Savings, i, d)
+	if d.Outcome == httpcache.Miss {
+		user.Misses[d.Reason]++
+	}
 	user.BytesWritten += written - r.written
 	r.written = written
 }
@@ -171,14 +174,14 @@ func (r *run) finish(warm policy.Stats) {
 	n.BytesWritten = r.stats.BytesWritten - warm.BytesWritten
 	n.Passes = r.stats.Passes - warm.Passes
 	n.Evictions = r.stats.Evictions - warm.Evictions
-	n.Frozen = r.stats.Frozen
+	n.Unstored = r.stats.Frozen
 	if n.Requests > 0 {
 		n.caches, n.meansHeld = 1, wideSum{low: uint64(r.heldSum / float64(n.Requests))}
 	}
 	if r.waits == nil {
 		r.config.Network.estimate(&n.Savings)
 		for i := range r.byUser {
-			r.config.Network.estimate(&r.byUser[i])
+			r.config.Network.estimate(&r.byUser[i].Savings)
 		}
 	}
 }

@@ -40,8 +40,8 @@ func sizes(tb testing.TB, list string) []simulation.Size {
 
 func run(tb testing.TB, t *trace.Trace, config simulation.Config) *simulation.Result {
 	tb.Helper()
-	if config.Browser == nil {
-		config.Browser = httpcache.Ideal
+	if config.Profile == nil {
+		config.Profile = httpcache.Ideal
 	}
 	if config.Network == (simulation.Network{}) {
 		config.Network = simulation.Mobile4G
@@ -94,7 +94,7 @@ func TestEveryRequestIsAccountedFor(t *testing.T) {
 	for _, name := range httpcache.Names() {
 		profile, _ := httpcache.Find(name)
 		r := run(t, recorded, simulation.Config{
-			Policies: policy.All(), Sizes: sizes(t, "64KiB,2MiB"), Browser: profile, Network: simulation.Recorded, Threads: 2,
+			Policies: policy.All(), Sizes: sizes(t, "64KiB,2MiB"), Profile: profile, Network: simulation.Recorded, Threads: 2,
 			Warmup: simulation.Warmup{Percent: 10}, KilledAfter: 6 * time.Hour,
 		})
 		if r.Unlimited.Requests+r.WarmedUp+r.LeftOut.MemoryHits != int64(recorded.Len()) {
@@ -124,8 +124,8 @@ func TestASweepCountsAsSingleRunsDo(t *testing.T) {
 	for recorded, config := range map[*trace.Trace]simulation.Config{
 		bare:    {Shared: true, Warmup: simulation.Warmup{Requests: 500}},
 		demo(t): {Network: simulation.Recorded},
-		demo(t): {Browser: httpcache.Chrome, Network: simulation.Recorded},
-		demo(t): {Browser: safari, Warmup: simulation.Warmup{Percent: 20}, KilledAfter: 9 * time.Hour, PolicyOptions: policy.Options{CountMetadata: true}},
+		demo(t): {Profile: httpcache.Chrome, Network: simulation.Recorded},
+		demo(t): {Profile: safari, Warmup: simulation.Warmup{Percent: 20}, KilledAfter: 9 * time.Hour, PolicyOptions: policy.Options{CountMetadata: true}},
 		demo(t): {Shared: true, Warmup: simulation.Warmup{Span: 10 * time.Hour}, KilledAfter: time.Hour, PolicyOptions: policy.Options{CountMetadata: true}},
 	} {
 		config.Policies, config.Sizes = policy.All(), sizes(t, "20KiB,5%,4MiB,1GiB,2GiB,inf")
@@ -139,7 +139,7 @@ func TestASweepCountsAsSingleRunsDo(t *testing.T) {
 }
 
 func TestThreadsChangeNoCount(t *testing.T) {
-	config := simulation.Config{Policies: policy.All(), Sizes: sizes(t, "1MiB,inf"), Browser: httpcache.Chrome, Threads: 1}
+	config := simulation.Config{Policies: policy.All(), Sizes: sizes(t, "1MiB,inf"), Profile: httpcache.Chrome, Threads: 1}
 	one := counts(run(t, demo(t), config))
 	config.Threads = 7
 	if !reflect.DeepEqual(one, counts(run(t, demo(t), config))) {
@@ -220,7 +220,7 @@ func TestDaysFollowTheZone(t *testing.T) {
 func TestCancelling(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	_, err := simulation.Run(ctx, simulation.FromTrace(demo(t)), simulation.Config{
-		Policies: policy.All(), Sizes: sizes(t, "1MiB"), Browser: httpcache.Ideal, Network: simulation.Mobile4G, Progress: func(float64) { cancel() },
+		Policies: policy.All(), Sizes: sizes(t, "1MiB"), Profile: httpcache.Ideal, Network: simulation.Mobile4G, Progress: func(float64) { cancel() },
 	})
 	if !errors.Is(err, context.Canceled) {
 		t.Error(err)

@@ -101,8 +101,8 @@ func hasHeaders(t *trace.Trace) bool {
 	return false
 }
 
-// DefaultBrowser is Ideal for an input without response headers, OkHTTP for its own log, and otherwise Chrome.
-func (s *Source) DefaultBrowser() *httpcache.Profile {
+// DefaultProfile is Ideal for an input without response headers, OkHTTP for its own log, and otherwise Chrome.
+func (s *Source) DefaultProfile() *httpcache.Profile {
 	switch {
 	case !s.hasHeaders:
 		return httpcache.Ideal
@@ -147,10 +147,10 @@ func checkNeeds(config *Config, t *trace.Trace) error {
 	if t.Len() == 0 {
 		return nil
 	}
-	needsDates := config.BrowserOptions.FreshFor > 0 && t.Exchange == nil
-	if (!config.Browser.IgnoresHeaders() || needsDates) && !hasHeaders(t) {
+	needsDates := config.ProfileOptions.FreshFor > 0 && t.Exchange == nil
+	if (!config.Profile.IgnoresHeaders() || needsDates) && !hasHeaders(t) {
 		return fmt.Errorf("the %s profile needs response headers, which this input lacks in whole or in part: "+
-			"recordings, HAR files, NetLogs and OkHttp's log from level HEADERS have them; for other traces use --browser ideal, or an image loader such as glide", config.Browser.Name)
+			"recordings, HAR files, NetLogs and OkHttp's log from level HEADERS have them; for other traces use --browser ideal, or an image loader such as glide", config.Profile.Name)
 	}
 	if t.Timeless && (config.KilledAfter > 0 || config.Warmup.Span > 0 || config.Retention.ExpireAfter > 0) {
 		return errors.New("--killed-after, entries that expire, and a --warmup given as a time, need the times of requests, which this input lacks")

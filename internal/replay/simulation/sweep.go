@@ -12,23 +12,18 @@ import (
 // Run replays the source through every policy at every size, beside an unlimited cache.
 // The result is the same for any number of threads. It may count no requests: see [Result.CheckCounted].
 func Run(ctx context.Context, source *Source, config Config) (*Result, error) {
-	return NewPopulation(source, config).Sweep(ctx, nil)
+	p := NewPopulation(source, config)
+	p.result.MakeCells(config.Policies, config.Sizes)
+	s := &sweep{Population: p, people: newReorderBuffer(config.EachPerson)}
+	return p.result, p.Each(ctx, Pass{Visit: s.visit, EndPart: s.endPart, Runs: len(p.result.Cells)})
 }
 
 // A sweep collects every cell as workloads finish.
 type sweep struct {
 	*Population
-	then    func(*Workload, []Outcome) error
 	people  *reorderBuffer
 	mu      sync.Mutex
 	decided []Decided // of the part under way, by row
-}
-
-// Sweep is [Run] as a population's first pass. Then may be nil, or gets each workload with its outcomes in the order of the cells.
-func (p *Population) Sweep(ctx context.Context, then func(*Workload, []Outcome) error) (*Result, error) {
-	p.result.MakeCells(p.config.Policies, p.config.Sizes)
-	s := &sweep{Population: p, then: then, people: newReorderBuffer(p.config.EachPerson)}
-	return p.result, p.Each(ctx, Pass{Visit: s.visit, EndPart: s.endPart, Runs: len(p.result.Cells)})
 }
 
 func (s *sweep) visit(w *Workload) error {
@@ -45,32 +40,29 @@ func (s *sweep) visit(w *Workload) error {
 		s.passPeople(w, outcomes)
 	}
 	s.mu.Lock()
+	defer s.mu.Unlock()
 	for i, outcome := range outcomes {
 		cells[i].Add(new(outcome.Counts(cells[i].Size.Capacity(w.DistinctBytes))))
 	}
 	if s.config.Decide != nil {
-		s.place(w, outcomes[0].run)
+		s.keepDecisions(w, outcomes[0].run)
 	}
-	s.mu.Unlock()
-	if s.then == nil {
-		return nil
-	}
-	return s.then(w, outcomes)
+	return nil
 }
 
 func (s *sweep) passPeople(w *Workload, outcomes []Outcome) {
 	people := w.People()
 	for i := range people {
-		people[i].Cells = make([]Savings, len(outcomes))
+		people[i].Cells = make([]Counts, len(outcomes))
 		for cell, outcome := range outcomes {
-			people[i].Cells[cell] = outcome.Of(&people[i])
+			people[i].Cells[cell] = outcome.countsOf(&people[i])
 		}
 	}
 	s.people.add(w, people)
 }
 
-// place puts a workload's decisions at their requests' rows in the trace.
-func (s *sweep) place(w *Workload, run *run) {
+// keepDecisions puts a workload's decisions at their requests' rows in the trace.
+func (s *sweep) keepDecisions(w *Workload, run *run) {
 	if s.decided == nil {
 		s.decided = slices.Repeat([]Decided{{Decision: httpcache.Decision{Outcome: httpcache.Uncounted}}}, w.trace.Len())
 	}

@@ -20,7 +20,7 @@ import (
 // Its methods may be called from several goroutines.
 type Workload struct {
 	*httpcache.Plan
-	Part, Place int // its part of the input, and its place among that part's workloads
+	Part, Index int // its part of the input, and its index among that part's workloads
 
 	ctx      context.Context
 	config   *Config
@@ -47,7 +47,7 @@ type Workload struct {
 
 func newWorkload(ctx context.Context, config *Config, t *trace.Trace, rows []int32, progress func(int)) (*Workload, error) {
 	w := &Workload{
-		Plan: config.Browser.Plan(t, rows, config.BrowserOptions), ctx: ctx, config: config, trace: t, progress: progress,
+		Plan: config.Profile.Plan(t, rows, config.ProfileOptions), ctx: ctx, config: config, trace: t, progress: progress,
 		usersApart:   (config.EachPerson != nil || config.ByPerson) && config.Shared && t.User != nil,
 		neverEvicted: map[string]*run{},
 	}
@@ -117,17 +117,17 @@ func (w *Workload) runOrReuse(spec policy.Spec, size Size, keepOutcomes bool) (O
 	return r.outcome(neverEvicted), nil
 }
 
-// Squeezed returns a size a quarter smaller, which is how near to a cliff a recommendation may come.
-func Squeezed(bytes int64) int64 { return bytes - bytes/4 }
+// QuarterSmaller returns a size a quarter smaller, which is how near to a cliff a recommendation may come.
+func QuarterSmaller(bytes int64) int64 { return bytes - bytes/4 }
 
-// RunSqueezed runs a policy as if the cache were a quarter smaller than the given bytes, or the responses a quarter heavier, whichever is worse.
-func (w *Workload) RunSqueezed(spec policy.Spec, bytes int64) (Outcome, error) {
-	r, err := w.runPolicy(spec, limits{bytes: Squeezed(bytes), entries: w.config.Retention.MaxEntries}, false, true)
+// RunWithMargin runs a policy as if the cache were a quarter smaller than the given bytes, or the responses a quarter heavier, whichever is worse.
+func (w *Workload) RunWithMargin(spec policy.Spec, bytes int64) (Outcome, error) {
+	r, err := w.runPolicy(spec, limits{bytes: QuarterSmaller(bytes), entries: w.config.Retention.MaxEntries}, false, true)
 	return r.outcome(false), err
 }
 
-// hurriedTimes has no pause of over a second. Chrome's policy goes by idle time × size, so it then gives up large files much sooner.
-func (w *Workload) hurriedTimes() []int64 {
+// quickTimes has no pause of over a second. Chrome's policy goes by idle time × size, so it then gives up large files much sooner.
+func (w *Workload) quickTimes() []int64 {
 	times := slices.Clone(w.Time)
 	for i := 1; i < len(times); i++ {
 		times[i] = times[i-1] + min(w.Time[i]-w.Time[i-1], time.Second.Microseconds())
@@ -136,7 +136,7 @@ func (w *Workload) hurriedTimes() []int64 {
 }
 
 // runPolicy turns a policy's panic into an error, since it may be anyone's.
-func (w *Workload) runPolicy(spec policy.Spec, most limits, keepOutcomes, squeezed bool) (r *run, err error) {
+func (w *Workload) runPolicy(spec policy.Spec, most limits, keepOutcomes, withMargin bool) (r *run, err error) {
 	defer func() {
 		if fault := recover(); fault != nil {
 			err = fmt.Errorf("policy %q failed at %s: %v%s", spec, bytesize.Format(most.bytes), fault, panicPlace())
@@ -146,9 +146,9 @@ func (w *Workload) runPolicy(spec policy.Spec, most limits, keepOutcomes, squeez
 	cache, atCleanings := w.newCache(spec, most)
 	r = w.newRun(cache, spec.Needs(), keepOutcomes)
 	r.capacity, r.limits = most.bytes, atCleanings
-	r.session.Heavier = squeezed
-	if squeezed && w.config.Hurries {
-		r.hurriedTime = w.hurriedTimes()
+	r.session.LargerResponses = withMargin
+	if withMargin && w.config.QuickReturns {
+		r.quickTime = w.quickTimes()
 	}
 	return r, r.serveAll(w.progress)
 }

@@ -152,8 +152,8 @@ func (f *File) check() error {
 	return nil
 }
 
-// Write puts each row on a line of its own, for the volunteer to read.
-func (f *File) Write(w io.Writer) error {
+// WriteJSON puts each row on a line of its own, for the volunteer to read.
+func (f *File) WriteJSON(w io.Writer) error {
 	text, err := json.MarshalIndent(f, "", " ")
 	if err != nil {
 		return err

@@ -7,15 +7,20 @@ import (
 	"fmt"
 
 	"pocketcache/db"
-	"pocketcache/internal/replay/budget"
+	"pocketcache/internal/replay/cachespec"
+	"pocketcache/internal/replay/httpcache"
 	"pocketcache/internal/replay/parallel"
 	"pocketcache/internal/replay/simulation"
 )
 
 const about = "Totals of simulated caches, for one person. There is no row for a request, host, site or time of day."
 
-// Make runs each config's policies over the grid of sizes, on a recording that was read as the source.
-func Make(ctx context.Context, path string, source *simulation.Source, configs []simulation.Config) (*File, error) {
+// Run answers 'replay summary', for a recording at a path that was read as the source.
+func Run(ctx context.Context, path string, source *simulation.Source) (*File, error) {
+	configs, err := configsFor(source)
+	if err != nil {
+		return nil, err
+	}
 	r, err := db.Open(path)
 	if err != nil {
 		return nil, err
@@ -38,8 +43,28 @@ func Make(ctx context.Context, path string, source *simulation.Source, configs [
 	return f, nil
 }
 
+// configsFor has a budget's usual policies under the default profile, and under every other browser's its own policy and LRU.
+func configsFor(source *simulation.Source) (configs []simulation.Config, err error) {
+	usual := source.DefaultProfile()
+	all := []cachespec.Defaults{{Profile: usual, Policies: cachespec.BudgetPolicies}}
+	for _, other := range httpcache.Profiles() {
+		if other.Name != usual.Name && other.Library == nil && !usual.IsIdeal() {
+			all = append(all, cachespec.Defaults{Profile: other, Policies: "lru"})
+		}
+	}
+	for _, defaults := range all {
+		defaults.Network = source.DefaultNetwork()
+		config, err := cachespec.Default().Resolve(defaults)
+		if err != nil {
+			return nil, err
+		}
+		configs = append(configs, config)
+	}
+	return configs, nil
+}
+
 func (f *File) addProfile(ctx context.Context, source *simulation.Source, config simulation.Config) (*simulation.Result, error) {
-	p := Profile{Name: config.Browser.Name, Network: config.Network.Name, Columns: columnNames}
+	p := Profile{Name: config.Profile.Name, Network: config.Network.Name, Columns: columnNames}
 	population := simulation.NewPopulation(source, config)
 	err := population.Each(ctx, simulation.Pass{Visit: func(w *simulation.Workload) error {
 		if w.Users() > 1 {
@@ -75,7 +100,7 @@ func (p *Profile) fill(ctx context.Context, w *simulation.Workload, config *simu
 	return parallel.For(ctx, len(p.Curves), config.Threads, func(i int) error {
 		c := &p.Curves[i]
 		c.Policy = config.Policies[i].String()
-		for _, bytes := range budget.GridFor(config.Browser, Steps) {
+		for _, bytes := range cachespec.GridFor(config.Profile, Steps) {
 			outcome, err := w.RunOnDisk(config.Policies[i], simulation.Size{Bytes: bytes})
 			if err != nil {
 				return err
@@ -93,7 +118,7 @@ func rowOf(bytes int64, o simulation.Outcome) Row {
 	t := o.Totals
 	return Row{
 		size: bytes, hits: t.Hits, revalidated: t.Revalidated, hitBytes: rough(t.HitBytes), waitSaved: rough(t.WaitSaved),
-		written: rough(t.BytesWritten), frozen: t.Frozen, onDisk: rough(o.OnDisk), scriptBytes: rough(o.ScriptBytes),
+		written: rough(t.BytesWritten), frozen: t.Unstored, onDisk: rough(o.OnDisk), scriptBytes: rough(o.ScriptBytes),
 	}
 }
 

@@ -9,7 +9,6 @@ import (
 	"strings"
 
 	"pocketcache/internal/prose"
-	"pocketcache/internal/replay/budget"
 	"pocketcache/internal/replay/httpcache"
 	"pocketcache/internal/replay/simulation"
 	"pocketcache/internal/replay/trace"
@@ -18,8 +17,8 @@ import (
 
 // A Set is a study's summaries, the latest of each recording. Only one profile of each stays in memory. The zero value is empty.
 type Set struct {
-	// Browser names that profile. If it is "", the first summary's default is taken.
-	Browser string
+	// Profile names that profile. If it is "", the first summary's default is taken.
+	Profile string
 
 	members  []*member
 	byName   map[string]*member
@@ -42,14 +41,14 @@ func (s *Set) Add(file trace.File, content io.Reader) error {
 	for _, p := range f.Profiles {
 		names = append(names, p.Name)
 	}
-	at := slices.Index(names, cmp.Or(s.Browser, names[0]))
+	at := slices.Index(names, cmp.Or(s.Profile, names[0]))
 	if at < 0 {
 		return fmt.Errorf("%w, and this one only under the profiles %s: give one of those with --browser", trace.ErrOnlyTotals, prose.Printable(strings.Join(names, ", ")))
 	}
 	if err := f.Profiles[at].checkNames(); err != nil {
 		return fmt.Errorf("the summary is damaged, or from a newer pocketcache (%w): ask for a new copy, or upgrade", err)
 	}
-	s.Browser, f.Profiles = names[at], []Profile{f.Profiles[at]}
+	s.Profile, f.Profiles = names[at], []Profile{f.Profiles[at]}
 	for i, c := range f.Profiles[0].Curves {
 		f.Profiles[0].Curves[i].Rows = slices.Clone(c.Rows) // without the room that decoding left
 	}
@@ -97,7 +96,7 @@ func (s *Set) Settings() (policies []string, network string) {
 
 // Join adds the summaries to the result of a first pass over the recordings, and returns those that are to be tried.
 // Someone who also sent a recording counts by that alone.
-func (s *Set) Join(r *simulation.Result) (subjects []budget.Subject) {
+func (s *Set) Join(r *simulation.Result) (caches []simulation.Replayable) {
 	recorded := map[string]int{}
 	for i, sender := range r.Senders {
 		recorded[sender.Volunteer] = i
@@ -115,12 +114,12 @@ func (s *Set) Join(r *simulation.Result) (subjects []budget.Subject) {
 			continue
 		}
 		p := &m.Profiles[0]
-		subject := subject{p, math.MaxInt64/2 + int64(n)} // after all recordings
-		r.Unlimited.Add(new(subject.Unlimited().Counts(0)))
+		cache := totals{p, math.MaxInt64/2 + int64(n)} // after all recordings
+		r.Unlimited.Add(new(cache.Unlimited().Counts(0)))
 		r.LeftOut.Add(httpcache.LeftOut{MemoryHits: p.MemoryHits, WorkerHits: p.WorkerHits, BackgroundRefreshes: p.Refreshes})
-		subjects = append(subjects, subject)
+		caches = append(caches, cache)
 	}
-	return subjects
+	return caches
 }
 
 func (m *member) countInto(r *simulation.Result) {

@@ -14,10 +14,10 @@ import (
 
 const second = timestamp.Second
 
-// finish sorts the rows, settles their sizes and drops those that can't or shouldn't be replayed.
+// finish sorts the rows, fills in their sizes and drops those that can't or shouldn't be replayed.
 func (b *builder) finish(ctx context.Context) (*Trace, error) {
 	b.urls, b.oracleIDs = nil, intern.Numbers{}
-	if err := b.settleTimes(); err != nil {
+	if err := b.fillTimes(); err != nil {
 		return nil, err
 	}
 	if b.synthetic && b.real {
@@ -30,7 +30,7 @@ func (b *builder) finish(ctx context.Context) (*Trace, error) {
 	b.repeated = b.findOverlaps(order)
 	b.warnOfEmptyTexts()
 	b.applyEstimates()
-	b.settleSizes(order)
+	b.fillSizes(order)
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
@@ -46,7 +46,7 @@ func (b *builder) finish(ctx context.Context) (*Trace, error) {
 	return t, ctx.Err()
 }
 
-func (b *builder) settleTimes() error {
+func (b *builder) fillTimes() error {
 	if b.timeless == "" {
 		return nil
 	}
@@ -91,7 +91,7 @@ func (b *builder) drop(i uint32) bool {
 	if len(b.tally.FirstPlaces[reason]) == placesKept {
 		b.tally.Skipped[reason]++
 	} else {
-		file, line := b.place(int(i))
+		file, line := b.origin(int(i))
 		b.tally.skip(reason, file, line)
 	}
 	return true

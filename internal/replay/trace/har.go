@@ -36,6 +36,9 @@ func (l *loader) readEntries(ctx context.Context, r io.Reader, read func(io.Read
 			return fmt.Errorf("entry %d: %w", n, err)
 		}
 		l.addExchange(&e.Record, 0, related)
+		if e.IsToured {
+			l.tally.Toured++
+		}
 		if e.CacheDisabled {
 			l.tally.CacheDisabled++
 			l.warn("%s was saved with the cache disabled. The no-cache headers that this added to every request are ignored.", l.fileName())

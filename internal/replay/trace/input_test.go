@@ -90,5 +90,5 @@ func TestTallyAdd(t *testing.T) {
 	var sum Tally
 	sum.Add(part)
 	sum.Add(part)
-	want(t, "sum", sum, Tally{10, 6, map[string]int64{"x": 4}, map[string][]string{"x": {"a:1", "a:2", "a:1"}}, 2, 0, 0, 0, nil})
+	want(t, "sum", sum, Tally{10, 6, map[string]int64{"x": 4}, map[string][]string{"x": {"a:1", "a:2", "a:1"}}, 2, 0, 0, 0, 0, nil})
 }

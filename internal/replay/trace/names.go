@@ -26,15 +26,6 @@ func standIn(idSpace string, id db.ID) string {
 // IsStandIn reports whether a name only stands for a recording's id, and so is not for people to read.
 func IsStandIn(name string) bool { return name == "" || strings.HasPrefix(name, standInMark) }
 
-// name names the newest object, and its host if that is new.
-func (b *builder) name(object, host string) {
-	names := b.names
-	names.Objects = append(padded(names.Objects, b.objects-1, ""), object)
-	if len(names.Hosts) < int(b.hosts) {
-		names.Hosts = append(padded(names.Hosts, int(b.hosts)-1, ""), host)
-	}
-}
-
 // NoteOf returns request i's note, or the zero value.
 func (t *Trace) NoteOf(i int) har.Note {
 	if t.Names == nil || t.Names.Notes == nil || t.Names.Notes[i] == nil {

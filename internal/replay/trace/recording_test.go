@@ -17,7 +17,7 @@ func TestRecording(t *testing.T) {
 	want(t, "sizes", sizes(tr), []int64{200, 100, 100})
 	want(t, "max-age", tr.ExchangeOf(2).MaxAge, 60)
 	want(t, "timing", tr.Timing, nil)
-	want(t, "tally", tr.Tally, Tally{4, 3, map[string]int64{SkipFailed: 1}, map[string][]string{SkipFailed: {path + ":4"}}, 1, 0, 0, 0, nil})
+	want(t, "tally", tr.Tally, Tally{4, 3, map[string]int64{SkipFailed: 1}, map[string][]string{SkipFailed: {path + ":4"}}, 1, 0, 0, 0, 0, nil})
 	want(t, "not cached", load(t, Options{SkipCached: true}, path).Len(), 2)
 
 	content, err := os.ReadFile(path)

@@ -31,8 +31,8 @@ func (f Facts) body() bodyKind {
 	return bodyContent
 }
 
-// settleSizes sets each object's firstSize, then fills in the rows' unknown sizes where it can.
-func (b *builder) settleSizes(order []uint32) {
+// fillSizes sets each object's firstSize, then fills in the rows' unknown sizes where it can.
+func (b *builder) fillSizes(order []uint32) {
 	var wanted [bodyKinds]bool
 	isFull, isRedirect := make([]bool, b.objects), make([]bool, b.objects)
 	b.firstSize = unknownSizes(b.objects)

@@ -32,6 +32,7 @@ func (t *Tally) Add(other Tally) {
 	t.Records += other.Records
 	t.Requests += other.Requests
 	t.Lost += other.Lost
+	t.Toured += other.Toured
 	t.Estimated += other.Estimated
 	t.Prefilled += other.Prefilled
 	t.CacheDisabled += other.CacheDisabled

@@ -60,6 +60,7 @@ type Tally struct {
 	Estimated         int64               // requests whose size is an estimate
 	Prefilled         int64               // requests with headers that a cache answered before the input shows any load of their URL
 	CacheDisabled     int64               // requests of HAR files that were saved with the cache disabled
+	Toured            int64               // requests that 'capture tour' made
 	Columns           []Columns
 }
 

@@ -30,6 +30,7 @@ type Request struct {
 	Decoded  bool // the estimate may be of the body unpacked
 	// CacheDisabled says that the file was saved so, and that the request headers which did it have been taken off.
 	CacheDisabled bool
+	IsToured      bool  // 'capture tour' made it
 	Note          *Note // nil unless the reader keeps them
 }
 
@@ -88,7 +89,7 @@ func (r *Reader) start() {
 func (r *Reader) Read(file io.Reader, visit func(*Request) error) (warnings []string, err error) {
 	r.start()
 	err = decode(file, r.KeepNotes, func(d *document) error {
-		warnings = append(warnings, r.settle(d)...)
+		warnings = append(warnings, r.complete(d)...)
 		for _, s := range d.entries {
 			if err := visit(&s.Request); err != nil {
 				return err
@@ -99,7 +100,7 @@ func (r *Reader) Read(file io.Reader, visit func(*Request) error) (warnings []st
 	return warnings, err
 }
 
-func (r *Reader) settle(d *document) (warnings []string) {
+func (r *Reader) complete(d *document) (warnings []string) {
 	inOrder := slices.DeleteFunc(slices.Clone(d.entries), func(s *summary) bool { return s.Verdict != textlog.Request })
 	slices.SortStableFunc(inOrder, func(a, b *summary) int { return cmp.Compare(a.Record.Start, b.Record.Start) })
 	enableCache(inOrder)
@@ -115,7 +116,7 @@ func (r *Reader) settle(d *document) (warnings []string) {
 		if tabs[s.page] == nil {
 			tabs[s.page] = &tab{isPage: s.page != ""}
 		}
-		s.settleSize(d.creator, measuresContent)
+		s.fillSize(d.creator, measuresContent)
 		top, frame := tabs[s.page].place(s)
 		if s.Record.Type == db.TypeDocument && s.frame != "" {
 			siteNames[s.frame] = headers.Site(s.URL)

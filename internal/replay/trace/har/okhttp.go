@@ -85,7 +85,7 @@ func (r *Reader) ReadOkHTTP(file io.Reader, visit func(*Request) error) (warning
 			d.entries = append(d.entries, skipped[textlog.Failed])
 		}
 	}
-	warnings = append(warnings, r.settle(d)...)
+	warnings = append(warnings, r.complete(d)...)
 	for _, s := range d.entries {
 		if err := visit(&s.Request); err != nil {
 			return nil, err

@@ -74,9 +74,9 @@ func (c creator) packsContent() bool {
 	return strings.HasPrefix(strings.ToLower(string(c.Name)), "webpagetest")
 }
 
-// settleSize sets the body's encoded size or, failing that, an estimate of it. It fails a response whose body was cut short.
+// fillSize sets the body's encoded size or, failing that, an estimate of it. It fails a response whose body was cut short.
 // MeasuresContent says that the tool gives the content's size for some entry of the file.
-func (s *summary) settleSize(by creator, measuresContent bool) {
+func (s *summary) fillSize(by creator, measuresContent bool) {
 	r, z := &s.Record, &s.sizes
 	if by.isFirefox() && r.ServedBy == db.SourceNetwork && z.quick && z.header.value == 0 {
 		r.ServedBy = db.SourceDiskCache

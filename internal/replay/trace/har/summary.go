@@ -72,6 +72,7 @@ func (d *document) summarise(e *entry) *summary {
 		r.Directives |= db.ClearsCache
 	}
 	s.searchVariance, s.isUntyped = headers.NoVarySearch(response), strings.EqualFold(string(e.ResourceType), "other")
+	s.IsToured = e.Visit.known
 	if d.keepsNotes {
 		s.Note = &Note{
 			Visit:         int(min(e.Visit.value, math.MaxInt32)),

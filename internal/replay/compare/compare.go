@@ -1,0 +1,117 @@
+// Package compare answers 'replay run': what do these policies save at these sizes?
+package compare
+
+import (
+	"cmp"
+	"context"
+	"io"
+
+	"pocketcache/internal/replay/cachespec"
+	"pocketcache/internal/replay/curves"
+	"pocketcache/internal/replay/input"
+	"pocketcache/internal/replay/provenance"
+	"pocketcache/internal/replay/simulation"
+)
+
+// openSizes go on from the paper's, for today's objects. The result is cut where its curve is flat.
+const openSizes = "4KiB..64GiB"
+
+// Input is what to compare, and on what.
+type Input struct {
+	Data   *input.Data
+	Caches cachespec.Spec
+	// Details adds every measure to the document, and ForPage runs what [Result.Page] needs.
+	Details, ForPage bool
+	// KeepsPeople has the result hold each user's.
+	KeepsPeople bool
+	// EachPerson, if set, takes each user's results as they are ready, with a result that has only its settings and empty cells.
+	EachPerson func(*simulation.Result, *simulation.Person)
+	Decisions  io.Writer // takes a row of CSV for each request; may be nil
+}
+
+// A Result is each policy's counts at each size.
+type Result struct {
+	provenance.Record
+	People []simulation.Person // in order; nil unless they are kept
+
+	withOracle *simulation.Result // nil unless for a page
+	details    bool
+	isOpen     bool // the sizes went on until more did not help, so the first of them may say nothing
+}
+
+// Run replays the data through every policy at every size.
+func Run(ctx context.Context, in Input) (*Result, error) {
+	asked, err := in.Data.Resolve(in.Caches, cachespec.PaperPolicies)
+	if err != nil {
+		return nil, err
+	}
+	r := &Result{details: in.Details}
+	if asked.Sizes == nil {
+		if asked.Sizes, r.isOpen, err = defaultSizes(in, &asked); err != nil {
+			return nil, err
+		}
+	}
+	config := asked
+	if in.ForPage {
+		config.Policies, config.Describe = curves.WithOracle(config.Policies), true
+	}
+	if in.KeepsPeople || in.EachPerson != nil {
+		config.EachPerson = func(p simulation.Person) { r.takePerson(p, &asked, in) }
+	}
+	all, err := runWithDecisions(ctx, in, config)
+	if err == nil {
+		err = all.CheckCounted()
+	}
+	if err != nil {
+		return nil, err
+	}
+	sizes := r.sizesShown(&asked, all.Unlimited.Savings, func(cell int) simulation.Savings { return all.Cells[cell].Savings })
+	for i := range r.People {
+		r.People[i].Cells = simulation.FirstCells(r.People[i].Cells, len(asked.Sizes), len(asked.Policies), sizes)
+	}
+	r.Record, r.withOracle = in.Data.Record(all.First(len(asked.Policies), sizes), in.Caches), all.First(len(config.Policies), sizes)
+	return r, nil
+}
+
+func defaultSizes(in Input, config *simulation.Config) (sizes []simulation.Size, isOpen bool, err error) {
+	if config.Retention.MaxEntries > 0 {
+		return []simulation.Size{{Unlimited: true}}, false, nil
+	}
+	text := cmp.Or(in.Caches.Device.Sizes, cachespec.PaperSizes)
+	isOpen = in.Caches.Device.Sizes == "" && in.Data.Source.IsRecent()
+	if isOpen {
+		text = openSizes
+	}
+	sizes, err = simulation.ParseSizes(text)
+	return sizes, isOpen, err
+}
+
+// takePerson passes on only the cells that were asked for.
+func (r *Result) takePerson(p simulation.Person, asked *simulation.Config, in Input) {
+	if in.KeepsPeople {
+		r.People = append(r.People, p)
+	}
+	if in.EachPerson == nil {
+		return
+	}
+	sizes := r.sizesShown(asked, p.Unlimited, func(cell int) simulation.Savings { return p.Cells[cell].Savings })
+	frame := &simulation.Result{Config: *asked, Synthetic: p.Synthetic}
+	frame.MakeCells(asked.Policies, asked.Sizes[:sizes])
+	p.Cells = simulation.FirstCells(p.Cells, len(asked.Sizes), len(asked.Policies), sizes)
+	in.EachPerson(frame, &p)
+}
+
+// sizesShown ends an open range, though never before the paper's end, where the
+// profile's own policy or else the first has nearly all the hits and bytes of an unlimited cache.
+func (r *Result) sizesShown(asked *simulation.Config, unlimited simulation.Savings, cell func(int) simulation.Savings) int {
+	const paperSizes, flatPercent = 12, 95
+	own := max(cachespec.IndexOf(asked.Policies, asked.Profile.Policy), 0)
+	for n := paperSizes; r.isOpen && n < len(asked.Sizes); n++ {
+		saved := cell(own*len(asked.Sizes) + n - 1)
+		hasHits := saved.Hits*100 >= unlimited.Hits*flatPercent
+		if hasHits && float64(saved.HitBytes)*100 >= float64(unlimited.HitBytes)*flatPercent {
+			return n
+		}
+	}
+	return len(asked.Sizes)
+}
