@@ -42,6 +42,13 @@ func (b *bench) study() error {
 			return err
 		}
 	}
+	fmt.Printf("%-14s %19s %19s %7s\n", "", "table", "JSON", "ratio")
+	for _, args := range [][]string{{"budget", dir}, {"model"}} {
+		table := slices.Concat([]string{b.replay}, args, []string{"--threads", "2"})
+		if _, err := b.compare(args[0], table, slices.Concat(table, []string{"--output", "json"})); err != nil {
+			return err
+		}
+	}
 	return nil
 }
 

@@ -53,7 +53,8 @@ func (r *Result) recommendationSentence() string {
 		text += fmt.Sprintf(" (likely range: %s to %s)", least, most)
 	}
 	if r.isNextRowWorthIt() {
-		return fmt.Sprintf("%s. From about there, another MiB saves %s.", text, tooLittle)
+		return fmt.Sprintf("%s: the middle of the round sizes beyond which another MiB saves someone less than %g MiB of downloads a month.",
+			text, r.Worth)
 	}
 	return fmt.Sprintf("%s. Beyond that, another MiB saves %s.", text, tooLittle)
 }
