@@ -15,7 +15,6 @@ import (
 	"pocketcache/internal/command"
 	"pocketcache/internal/prose"
 	"pocketcache/internal/record/chromium"
-	"pocketcache/internal/record/harfile"
 	"pocketcache/internal/record/tour"
 	"pocketcache/internal/safefile"
 	"pocketcache/internal/urlshape"
@@ -46,6 +45,7 @@ Example, with this in tour.txt:
 			&cli.StringFlag{Name: "out", Aliases: []string{"o"}, Usage: "write the HAR to `FILE`"},
 			&cli.StringFlag{Name: "storage-state", Usage: "begin with the login that Playwright saved in `FILE`"},
 			&cli.StringSliceFlag{Name: "allow-failure", Usage: "don't fail for a page, script or style sheet whose URL matches `PATTERN`; may be repeated"},
+			&cli.BoolFlag{Name: "bodies", Usage: "keep public scripts and style sheets, to tell why a release is costly", DisableDefaultText: true},
 			&cli.BoolFlag{Name: "show", Usage: "show the browser's window", DisableDefaultText: true},
 			&cli.DurationFlag{Name: "page-timeout", Value: 30 * time.Second, Usage: "the `TIME` after which to give up on a page"},
 			browserPathFlag(),
@@ -64,7 +64,7 @@ func tourApp(c *cli.Context) (err error) {
 	case safefile.Same(file, out) || !isReplaceable(out):
 		return command.Usage(fmt.Errorf("%s exists and is no HAR file: name another with --out", out))
 	}
-	app := tour.App{BrowserFlags: flags, Visible: c.Bool("show"), PageTimeout: c.Duration("page-timeout")}
+	app := tour.App{BrowserFlags: flags, Visible: c.Bool("show"), KeepsBodies: c.Bool("bodies"), PageTimeout: c.Duration("page-timeout")}
 	app.Notify = func(message string) { _, _ = fmt.Fprintln(c.App.ErrWriter, message) }
 	if app.MayFail, err = urlshape.ParsePatterns(c.StringSlice("allow-failure")); err != nil {
 		return command.Usage(fmt.Errorf("--allow-failure: %w", err))
@@ -97,7 +97,7 @@ func tourApp(c *cli.Context) (err error) {
 		return err
 	}
 	requests, lost := log.Counts()
-	_ = say(c, "Wrote %s: %d requests in two visits, %d lost.\n%sNext: replay check %[1]s", out, requests, lost, prose.Wrap(harfile.Contents, "", ""))
+	_ = say(c, "Wrote %s: %d requests in two visits, %d lost.\n%sNext: replay check %[1]s", out, requests, lost, prose.Wrap(log.Contents(), "", ""))
 	return tourErr
 }
 

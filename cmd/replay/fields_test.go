@@ -36,6 +36,17 @@ func addFields(fields map[string]bool, path string, value json.RawMessage) {
 	}
 }
 
+// buildHAR is one load of a page that may be used unchecked, with a script that names another.
+func buildHAR(hash string) string {
+	entry := func(path, mimeType, text string) string {
+		return fmt.Sprintf(`{"startedDateTime": "2026-01-05T10:00:00Z", "request": {"method": "GET", "url": "https://app.example/%s"},
+			"response": {"status": 200, "bodySize": 9000, "content": {"mimeType": %q, "text": %q}, "headers": [{"name": "Server", "value": "nginx"},
+			{"name": "Content-Type", "value": %[2]q}, {"name": "Cache-Control", "value": "max-age=86400"}]}}`, path, mimeType, text)
+	}
+	return `{"log": {"entries": [` + entry("", "text/html", hash) + "," + entry("lazy."+hash+".js", "text/javascript", "release "+hash) + "," +
+		entry("main."+hash[4:]+hash[:4]+".js", "text/javascript", "import './lazy."+hash+".js'") + "]}}"
+}
+
 // outputFields runs commands that between them print every field.
 func outputFields(s shell) map[string]bool {
 	s.study(6, 3)
@@ -54,6 +65,8 @@ func outputFields(s shell) map[string]bool {
 	s.write("app.har", panelHAR(10, visit, visit))
 	s.write("dropout.csv", "user,time,url,size\nb,2026-01-01,/a,100\na,2026-01-01,/a,100\na,2026-01-02,/a,100\n"+strings.Repeat("a,2026-01-03,/a,100\n", 5))
 	s.write("native.har", nativeHAR())
+	s.write("v1.har", buildHAR("1a2b3c4d"))
+	s.write("v2.har", buildHAR("9f8e7d6c"))
 	fields := map[string]bool{}
 	for _, args := range [][]string{
 		{"run", "t.csv", "--per-user"},
@@ -62,6 +75,7 @@ func outputFields(s shell) map[string]bool {
 		{"policies"},
 		{"check", "app.har", "--baseline", "old.har"},
 		{"check", "faulty.har"},
+		{"check", "v2.har", "--baseline", "v1.har"},
 		{"check", "native.har", "--client", "glide"},
 		{"model", "--pages", "app.har", "--browser", "ideal"},
 		{"model", "--pages", "native.har", "--client", "workbox", "--days", "3"},
@@ -109,7 +123,8 @@ func TestEveryFieldNameStays(t *testing.T) {
 	// A field that the commands above never print would be pinned by nothing.
 	sources, _ := filepath.Glob("../../internal/replay/*/*json.go")
 	sizing, _ := filepath.Glob("../../internal/replay/sizing/*.go")
-	for _, path := range append(sources, sizing...) {
+	check, _ := filepath.Glob("../../internal/replay/check/r*.go")
+	for _, path := range slices.Concat(sources, sizing, check) {
 		source, err := os.ReadFile(path)
 		if err != nil {
 			t.Fatal(err)

@@ -57,6 +57,7 @@ type engineer struct {
 	server  *nginx.Server // nil unless the app is behind one
 	opening string        // the end of the URL with which each visit begins
 	env     []string
+	flags   []string // for every browser
 	dir     string
 }
 
@@ -92,7 +93,7 @@ func (e *engineer) browse(exit int, steps, line string, flags ...string) (messag
 	e.Helper()
 	e.must(os.WriteFile(filepath.Join(e.dir, "tour.txt"), []byte(steps), 0o600))
 	before := len(e.server.Log())
-	_, messages = e.run(exit, "capture", slices.Concat(strings.Fields(line), []string{"--browser-path", chromiumtest.Path(e), "--"}, e.server.Flags(), flags)...)
+	_, messages = e.run(exit, "capture", slices.Concat(strings.Fields(line), []string{"--browser-path", chromiumtest.Path(e), "--"}, e.server.Flags(), e.flags, flags)...)
 	for _, hit := range e.server.Log()[before:] {
 		if strings.HasSuffix(hit.URL, e.opening) || visits == nil {
 			visits = append(visits, traffic{})

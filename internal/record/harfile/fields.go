@@ -15,7 +15,7 @@ var (
 		`cache-control|pragma|vary|no-vary-search|clear-site-data|(content|transfer)-(type|length|encoding|range)|range|` +
 		`if-(un)?modified-since|connection|server|service-worker|user-agent|sec-(fetch|ch-ua|purpose).*|priority|` +
 		`upgrade-insecure-requests|timing-allow-origin|access-control-.*)$`)
-	scrubbedHeader = regexp.MustCompile(`(?i)^(:path|referer|(content-)?location|etag|if-(none-match|match|range))$`)
+	scrubbedHeader = regexp.MustCompile(`(?i)^(:path|referer|(content-)?location|etag|use-as-dictionary|if-(none-match|match|range))$`)
 )
 
 func (l *Log) fields(list headers.List) []field {

@@ -1,4 +1,4 @@
-// Package harfile writes a tour of one's own app as a HAR file: with URLs, but with no body and no secret.
+// Package harfile writes a tour of one's own app as a HAR file: with URLs, but with no secret and no private body.
 package harfile
 
 import (
@@ -13,6 +13,9 @@ import (
 
 // A Log gathers a tour's requests. It is an [observe.TextSink].
 type Log struct {
+	KeepsBodies bool       // of public scripts and style sheets
+	Bodies      BodyCounts // set by Write
+
 	key     []byte
 	allowed urlshape.Patterns
 	notify  func(string)

@@ -11,12 +11,21 @@ import (
 	"time"
 
 	"pocketcache/db"
+	"pocketcache/internal/bytesize"
 	"pocketcache/internal/command"
 	"pocketcache/internal/headers"
 )
 
 // Contents says what a file holds and what it does not.
-const Contents = "It holds your app's URLs. It holds no body, and no value of a cookie, a credential or anything typed."
+func (l *Log) Contents() string {
+	const secrets = "no value of a cookie, a credential or anything typed."
+	if !l.KeepsBodies {
+		return "It holds your app's URLs. It holds no body, and " + secrets
+	}
+	return fmt.Sprintf("It holds your app's URLs, and the bodies of %d public scripts and style sheets. It holds no other body, and %s "+
+		"Bodies left out: %d that may be private, %d over %s, %d that the browser did not give.", l.Bodies.Kept, secrets,
+		l.Bodies.MayBePrivate, l.Bodies.TooLarge, bytesize.Format(headers.LongestKeptBody), l.Bodies.Unread)
+}
 
 // These are HAR 1.2. Names that start with _ are Chrome's, or ours: docs/your-app.md lists those.
 type (
@@ -88,6 +97,8 @@ type (
 		Size     int64  `json:"size"`
 		MimeType string `json:"mimeType"`
 		Digest   string `json:"_digest,omitempty"`
+		SHA256   string `json:"_sha256,omitempty"`
+		Text     string `json:"text,omitempty"`
 	}
 	timings struct {
 		Connect float64 `json:"connect"`
@@ -105,7 +116,6 @@ type (
 func (l *Log) Write(w io.Writer) error {
 	slices.SortStableFunc(l.requests, func(a, b request) int { return cmp.Compare(a.Start, b.Start) })
 	log := archive{Version: "1.2", Creator: creator{"pocketcache", command.Version()}, Failures: []failure{}, Pages: []page{}, Entries: []entry{}}
-	log.Comment = "Two visits by 'capture tour'. " + Contents
 	clear(l.secrets.numbers) // messages have used some, in another order than that of the requests
 	redirected := false
 	for i := range l.requests {
@@ -122,6 +132,8 @@ func (l *Log) Write(w io.Writer) error {
 		}
 		log.Entries = append(log.Entries, e)
 	}
+	l.addBodies(log.Entries)
+	log.Comment = "Two visits by 'capture tour'. " + l.Contents()
 	for _, p := range l.problems {
 		log.Problems = append(log.Problems, l.message(p))
 		if p.IsFailure {

@@ -1,11 +1,15 @@
 package observe
 
 import (
+	"encoding/base64"
+	"encoding/json"
+	"fmt"
 	"slices"
 	"time"
 
 	"github.com/chromedp/cdproto"
 	"github.com/chromedp/cdproto/network"
+	"github.com/chromedp/cdproto/runtime"
 
 	"pocketcache/db"
 	"pocketcache/internal/headers"
@@ -19,15 +23,16 @@ type Text struct {
 	IsPreload             bool
 	IsUpdateCheck         bool // of a service worker's script, by the browser
 	ByServiceWorker       bool
-	// Digest stands for the body. It is "" if that did not come over the network or could not be read,
-	// and is set only once [Observer.Activity] has nothing under way.
-	Digest string
+	// These are the sink's, from [TextSink.TakeBody]. They are empty if the body did not come over the network or
+	// could not be read, and are set only once [Observer.Activity] has nothing under way.
+	Digest, SHA256 string
+	Body           []byte
 }
 
 // A TextSink is a [Sink] that gets AddText in place of Add.
 type TextSink interface {
 	AddText(*db.Record, *Text)
-	Digest(body []byte) string
+	TakeBody(*Text, []byte)
 }
 
 const (
@@ -44,13 +49,34 @@ func (o *Observer) readBody(s *session, id network.RequestID, h *hop) {
 		return
 	}
 	type body struct {
-		Text string `json:"body"` // perhaps in base64, which is as good for a digest
+		Text       string `json:"body"`
+		IsInBase64 bool   `json:"base64Encoded"`
 	}
 	o.bodiesAwaited++
 	ask(o.channel, s, cdproto.CommandNetworkGetResponseBody, network.GetResponseBodyParams{RequestID: id}, func(b *body, err error) {
 		o.bodiesAwaited--
-		if err == nil && b.Text != "" {
-			h.text.Digest = o.textSink.Digest([]byte(b.Text))
+		content := []byte(b.Text)
+		if b.IsInBase64 && err == nil {
+			content, err = base64.StdEncoding.DecodeString(b.Text)
+		}
+		if err == nil && len(content) > 0 {
+			o.textSink.TakeBody(h.text, content)
+		} else if s.kind == kindServiceWorker && h.Type == db.TypeScript && !s.reportsViolations {
+			o.rereadScript(s, h)
+		}
+	})
+}
+
+// rereadScript takes a service worker's own script, whose body the browser gives no debugger, from the HTTP cache.
+func (o *Observer) rereadScript(s *session, h *hop) {
+	url, _ := json.Marshal(h.text.URL + rereadFragment) // a text always can be
+	params := runtime.EvaluateParams{
+		Expression:   fmt.Sprintf(`fetch(%s, {cache: "only-if-cached", mode: "same-origin"}).then(r => r.ok ? r.text() : "", () => "")`, url),
+		AwaitPromise: new(true), ReturnByValue: new(true),
+	}
+	evaluate(o.channel, s, "", params, func(text *remote[string], err error) {
+		if err == nil && text.Value != "" {
+			o.textSink.TakeBody(h.text, []byte(text.Value))
 		}
 	})
 }

@@ -32,6 +32,7 @@ type App struct {
 	BrowserPath  string
 	BrowserFlags []string
 	Visible      bool
+	KeepsBodies  bool // of public scripts and style sheets
 	PageTimeout  time.Duration
 	Notify       func(string)
 }
@@ -64,6 +65,7 @@ func (a *App) Run(ctx context.Context) (*harfile.Log, error) {
 	var key anon.Key
 	_, _ = rand.Read(key[:]) // it never fails
 	r := &appRun{App: a, profile: profile, log: harfile.New(key[:], a.MayFail, a.Notify)}
+	r.log.KeepsBodies = a.KeepsBodies
 	r.observer = observe.New(key, r.log)
 	// A phone with little memory keeps no page for going back to, and such a page would hold its files for the second visit.
 	flags := []string{"--disable-back-forward-cache", "--password-store=basic", "--use-mock-keychain"}

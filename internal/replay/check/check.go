@@ -87,6 +87,11 @@ type Result struct {
 	Failures  []har.Failure // with any, the figures are not those of a working app
 	Gates     []Gate
 	Cautions  []string
+	Risks     []Risk
+	Release   *Release // nil without a baseline
+
+	app     *app
+	traffic []Visits // by file
 }
 
 // A Resource is a URL, or all under which the same content comes.
@@ -120,9 +125,27 @@ func Run(ctx context.Context, in Input) (*Result, error) {
 			return nil, fmt.Errorf("--baseline: %w", err)
 		}
 		result.Warnings = append(result.Warnings, baseline.Warnings...)
+		if result.Release, result.Risks, err = compareBuilds(baseline, result); err != nil {
+			return nil, err
+		}
+		result.Cautions = append(result.Cautions, result.Release.Cautions...)
 	}
 	result.applyLimits(in.Limits, baseline)
 	return result, nil
+}
+
+// CompareBuilds returns what the release of a trace that was read with its names costs, since the build at a path.
+func CompareBuilds(ctx context.Context, t *trace.Trace, baseline string, reading trace.Options, options Options) (*Release, error) {
+	old, err := checkFiles(ctx, []string{baseline}, Input{Reading: reading, Options: options})
+	if err != nil {
+		return nil, fmt.Errorf("--baseline: %w", err)
+	}
+	result, err := Trace(ctx, t, options)
+	if err != nil {
+		return nil, err
+	}
+	release, _, err := compareBuilds(old, result)
+	return release, err
 }
 
 func checkFiles(ctx context.Context, paths []string, in Input) (*Result, error) {
@@ -166,6 +189,7 @@ func Trace(ctx context.Context, t *trace.Trace, options Options) (*Result, error
 		r.add(resource.Visits)
 		r.Fixed.add(resource.Left)
 	}
-	r.Cautions = a.cautions(r)
+	r.app, r.traffic = a, asIs.traffic
+	r.Cautions, r.Risks = a.cautions(r), r.risks()
 	return r, nil
 }

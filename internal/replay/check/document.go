@@ -42,7 +42,7 @@ func visitCell(outcome string, t Traffic) string {
 }
 
 func (r *Result) document(most int) *render.Document {
-	blocks := append(r.verdict(most), render.Paragraph{Text: r.lead(), Style: render.Lead}, r.visitsTable())
+	blocks := append(r.verdict(most), render.Paragraph{Text: r.lead() + r.releaseLead(), Style: render.Lead}, r.visitsTable(), r.risksSection(most))
 	fixes := render.List{Mark: render.Numbers}
 	for _, fix := range r.Fixes {
 		fixes.Items = append(fixes.Items, r.fixBlock(fix, most))
@@ -52,6 +52,7 @@ func (r *Result) document(most int) *render.Document {
 	}
 	const ownHint = "If one of these sites is yours, name it with --own."
 	return &render.Document{Title: "What defeats this app's cache?", Blocks: append(blocks,
+		r.Release.sections(most),
 		r.leftSection("left", "The largest that have no fix", r.left(false), most),
 		r.leftSection("other-sites", "Other sites' files, which you can't change", r.left(true), most, render.Say(ownHint)),
 		render.ListOf(render.Cautions, r.Cautions...),
@@ -93,8 +94,20 @@ func (r *Result) lead() string {
 		return "No fix was found, but " + unknown.String() + " came again for a cause that is not known."
 	case unchanged.Bytes >= worthNoting:
 		return "No fix was found, but " + bytesize.Format(unchanged.Bytes) + " came again unchanged. The reasons are below."
+	case len(r.Risks) > 0 || r.Release != nil && len(r.Release.Fixes) > 0:
+		return "Between releases, the app's files come from the cache."
 	}
 	return "Nothing to fix: the app's files that stayed the same came from the cache."
+}
+
+func (r *Result) releaseLead() (text string) {
+	if r.Release != nil {
+		text = fmt.Sprintf(" After this release, a returning user downloads %s, and a new one %s.", bytesize.Format(r.Release.Bytes), bytesize.Format(r.First.Bytes))
+	}
+	if len(r.Risks) > 0 {
+		text += " A release can break the app for those who come back."
+	}
+	return text
 }
 
 // Saving words what a fix saves, as the end of a sentence.
@@ -134,6 +147,12 @@ func (r *Result) visitsTable() render.Table {
 	}
 	if len(r.Fixes) > 0 {
 		add("With every fix", r.Fixed.Later)
+	}
+	if r.Release != nil {
+		add("After this release", r.Release.Traffic)
+	}
+	if r.Release != nil && r.Release.DictionaryBytes != nil && *r.Release.DictionaryBytes < r.Release.Bytes {
+		add("· with a dictionary", Traffic{*r.Release.DictionaryBytes, r.Release.RoundTrips})
 	}
 	return table
 }

@@ -13,6 +13,8 @@ type Limits struct {
 	Bytes, RoundTrips, FirstVisit *Tolerance
 	// These hold with or without a baseline.
 	MaxBytes, MaxRoundTrips, MaxFirstVisit *int64
+	// MaxRelease needs a baseline.
+	MaxRelease *int64
 }
 
 // A Tolerance is a percentage of the baseline's figure, or an amount.
@@ -29,6 +31,7 @@ const (
 	RepeatBytes      Measure = "repeat_bytes"
 	RepeatRoundTrips Measure = "repeat_round_trips"
 	FirstBytes       Measure = "first_visit_bytes"
+	ReleaseBytes     Measure = "after_release_bytes"
 )
 
 // of returns the figure as recorded, or after the pause.
@@ -111,9 +114,22 @@ func (r *Result) applyLimits(limits Limits, baseline *Result) {
 			r.Gates = append(r.Gates, gate)
 		}
 	}
+	if limits.MaxRelease != nil && r.Release != nil {
+		r.Gates = append(r.Gates, r.Release.gate(*limits.MaxRelease))
+	}
 	if r.Gates != nil {
 		r.addGateCautions(now, baseline)
 	}
+}
+
+func (r *Release) gate(limit int64) Gate {
+	g := Gate{Measure: ReleaseBytes, Limit: limit}
+	for _, f := range r.Files {
+		if !f.asset.file.isIgnored {
+			g.Value, g.Grown = g.Value+f.Bytes, append(g.Grown, Growth{URL: urlshape.WithoutQuery(f.URL), After: f.Bytes})
+		}
+	}
+	return g
 }
 
 func compare(before, after []Resource, measure Measure, isLater bool, tolerance Tolerance) Gate {

@@ -19,6 +19,7 @@ type exchange struct {
 	headers   string
 	content   string // equal for equal bodies; "" for no digest
 	status    int    // 0 for 200
+	text      string // its body, as other tools keep it
 }
 
 const lasting = "Cache-Control: max-age=31536000\nETag: a"
@@ -45,8 +46,8 @@ func writeHAR(tb testing.TB, visits ...[]exchange) string {
 			started := time.Date(2026, 1, 5, 10+n, 0, 0, i*1e6, time.UTC).Format(time.RFC3339Nano)
 			entries = append(entries, fmt.Sprintf(`{"startedDateTime": %q, "time": 50, "_resourceType": %q,
 				"request": {"method": "GET", "url": %q, "headers": %s},
-				"response": {"status": %d, "headers": %s, "bodySize": %d, "content": {"_digest": %q}}}`,
-				started, x.kind, x.url, request, max(x.status, 200), response, x.bytes, strings.TrimSuffix("key-"+x.content, "key-")))
+				"response": {"status": %d, "headers": %s, "bodySize": %d, "content": {"_digest": %q, "text": %q, "mimeType": "text/javascript"}}}`,
+				started, x.kind, x.url, request, max(x.status, 200), response, x.bytes, strings.TrimSuffix("key-"+x.content, "key-"), x.text))
 		}
 	}
 	path := filepath.Join(tb.TempDir(), "app.har")

@@ -30,6 +30,16 @@ type resultJSON struct {
 	Failures     []har.Failure `json:"failures"`
 	Gates        []gateJSON    `json:"gates"`
 	Baseline     *baselineJSON `json:"baseline,omitempty"`
+	Risks        []Risk        `json:"risks"`
+	Release      *releaseJSON  `json:"after_release,omitempty"`
+}
+
+type releaseJSON struct {
+	Traffic
+	DictionaryBytes *int64          `json:"dictionary_bytes"`
+	Files           []*ReleasedFile `json:"files"`
+	Risks           []Risk          `json:"risks"`
+	Fixes           []ReleaseFix    `json:"fixes"`
 }
 
 // fixJSON has what it saves the repeat visit at its top.
@@ -90,6 +100,12 @@ func (r *Result) WriteJSON(w io.Writer) error {
 		First: r.First, Repeat: r.Repeat, Accounts: r.Accounts(), PauseSeconds: r.Interval.Seconds(), Later: r.Later, Fixed: r.Fixed.Later,
 		Fixes: []fixJSON{}, Left: leftOf(r.left(false)), OtherSites: leftOf(r.left(true)),
 		Cautions: append([]string{}, r.Cautions...), Failures: append([]har.Failure{}, r.Failures...), Gates: []gateJSON{},
+	}
+	out.Risks = append([]Risk{}, r.Risks...)
+	if release := r.Release; release != nil {
+		out.Release = &releaseJSON{
+			release.Traffic, release.DictionaryBytes, append([]*ReleasedFile{}, release.Files...), out.Risks, append([]ReleaseFix{}, release.Fixes...),
+		}
 	}
 	for _, f := range r.Fixes {
 		out.Fixes = append(out.Fixes, fixOf(f))

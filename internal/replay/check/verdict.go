@@ -48,6 +48,8 @@ func (r *Result) gateSentence(g Gate) string {
 	switch {
 	case g.Measure == FirstBytes:
 		visit = "the first visit"
+	case g.Measure == ReleaseBytes:
+		visit = "the visit after this release"
 	case g.IsLater:
 		visit += ", " + r.afterPause() + ","
 	}

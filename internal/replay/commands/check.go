@@ -40,6 +40,7 @@ Examples:
   replay check app.har
   replay check app.har --server nginx --html check.html
   replay check app.har --baseline main.har --round-trip-tolerance 2 --output markdown
+  replay check new.har --baseline old.har --max-release 300KiB
   replay check app.har --max-bytes 50KiB --ignore '/api/feed*'`,
 		Flags: []cli.Flag{
 			formatFlag(formatJSON),
@@ -53,13 +54,14 @@ Examples:
 			&cli.StringFlag{Name: "size", Aliases: []string{"s"}, Usage: "the cache's `SIZE`", DefaultText: "as the browser ships"},
 			&cli.StringFlag{Name: "pause", Value: prose.Duration(check.DefaultPause), Usage: "also replay the repeat visit after this `TIME`, such as 1d"},
 
-			limit("baseline", "fail if the repeat visit downloads more than in this `HAR`"),
+			limit("baseline", "show what the release costs since this `HAR`, and fail if the repeat visit downloads more than there"),
 			&cli.StringFlag{Name: "tolerance", Value: "5%", Category: gateCategory, Usage: "by more than this `AMOUNT`: a percentage or a size"},
 			limit("round-trip-tolerance", "also fail if its round trips grow by more than this `AMOUNT`: a percentage or a number"),
 			limit("first-visit-tolerance", "also fail if the first visit grows by more than this `AMOUNT`: a percentage or a size"),
 			limit("max-bytes", "fail if the repeat visit downloads more than `SIZE`"),
 			limit("max-round-trips", "fail if the repeat visit takes more than `N` round trips"),
 			limit("max-first-visit", "fail if the first visit downloads more than `SIZE`"),
+			limit("max-release", "fail if someone who used the baseline then downloads more than `SIZE`"),
 			&cli.StringSliceFlag{Name: "allow-failure", Category: gateCategory, Usage: "don't fail for a page, script or style sheet that matches `PATTERN`"},
 		},
 		Action: checkApp,
@@ -113,6 +115,7 @@ func readCheck(c *cli.Context) (check.Input, error) {
 	read(f, "round-trip-tolerance", &in.RoundTrips, toleranceParser(parseCount, "a number such as 2"))
 	read(f, "max-bytes", &in.MaxBytes, optional(bytesize.Parse))
 	read(f, "max-first-visit", &in.MaxFirstVisit, optional(bytesize.Parse))
+	read(f, "max-release", &in.MaxRelease, optional(bytesize.Parse))
 	read(f, "max-round-trips", &in.MaxRoundTrips, optional(parseCount))
 	if f.err == nil && !c.Args().Present() {
 		return in, command.Usage(errors.New("name a HAR file, as in 'replay check app.har'; 'capture tour' makes one"))
@@ -120,11 +123,11 @@ func readCheck(c *cli.Context) (check.Input, error) {
 	if c.IsSet("baseline") && in.Baseline == "" {
 		f.fail("baseline", errors.New("name a HAR file"))
 	}
-	for _, name := range []string{"tolerance", "round-trip-tolerance", "first-visit-tolerance"} {
+	for _, name := range []string{"tolerance", "round-trip-tolerance", "first-visit-tolerance", "max-release"} {
 		if f.err == nil && c.IsSet(name) && !c.IsSet("baseline") {
 			return in, command.Usage(fmt.Errorf("--%s goes with --baseline", name))
 		}
-		if bytes, err := strconv.ParseFloat(c.String(name), 64); err == nil && bytes > 0 && name != "round-trip-tolerance" {
+		if bytes, err := strconv.ParseFloat(c.String(name), 64); err == nil && bytes > 0 && name != "round-trip-tolerance" && name != "max-release" {
 			fmt.Fprintf(os.Stderr, "warning: --%s %g means %[2]g bytes; for a percentage, write %[2]g%%\n", name, bytes)
 		}
 	}

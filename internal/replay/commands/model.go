@@ -13,6 +13,8 @@ import (
 
 	"pocketcache/internal/command"
 	"pocketcache/internal/prose"
+	"pocketcache/internal/replay/cachespec"
+	"pocketcache/internal/replay/check"
 	"pocketcache/internal/replay/input"
 	"pocketcache/internal/replay/model"
 	"pocketcache/internal/replay/sizing"
@@ -33,6 +35,7 @@ is taken for a typical app.
 Examples:
   replay model
   replay model --pages app.har --sessions 4 --release-every 7d --browser webview
+  replay model --pages new.har --baseline old.har --release-every 4d
   replay model --pages logcat.txt --client glide --new-per-day 30%
   replay model --visits ~/.config/chromium/Default/History --html report.html
   replay model --people 100 --save study`,
@@ -43,6 +46,7 @@ Examples:
 			&cli.Float64Flag{Name: "sessions", Aliases: []string{"sittings"}, Category: modelCategory, Usage: "each person has `N` sessions a day", DefaultText: "3 for an app, else each person's own"},
 			&cli.IntFlag{Name: "pages-per-session", Aliases: []string{"pages-per-sitting"}, Category: modelCategory, Usage: "a session has `N` pages", DefaultText: "an app's tour, or 5 for an app without one, else each person's own"},
 			&cli.StringFlag{Name: "release-every", Category: modelCategory, Usage: "a site's scripts and style sheets get new URLs every `TIME`, such as 7d"},
+			&cli.StringFlag{Name: "baseline", Category: modelCategory, Usage: "each release changes the files that changed since the build in this `HAR`"},
 			&cli.StringFlag{Name: "new-per-day", Category: modelCategory, Usage: "this `SHARE` of an app's images is new each day, as in a feed",
 				DefaultText: "50% for an app with no pages"},
 			&cli.StringFlag{Name: "date-order", Category: modelCategory, Usage: "`ORDER` of a CSV date like 01/02/2025: dmy or mdy"},
@@ -116,10 +120,35 @@ func runModel(c *cli.Context) error {
 	if m.NewPerDay != nil && !m.IsApp() {
 		return command.Usage(errors.New("--new-per-day is for one app: give its --pages, and no --visits"))
 	}
+	if c.IsSet("baseline") {
+		if err := j.measureRelease(m); err != nil {
+			return err
+		}
+	}
 	if c.String("save") != "" {
 		return savePeople(c, m)
 	}
 	return j.run(j.modelOpener(m, files), ask)
+}
+
+// measureRelease compares the pages with the baseline, as 'replay check' does.
+func (j *job) measureRelease(m *model.Model) error {
+	if !m.IsOwnApp() || m.ReleaseEvery == 0 || j.c.String("baseline") == "" {
+		return command.Usage(errors.New("--baseline is an earlier build of one app: give its HAR file, the new one's as --pages, and --release-every"))
+	}
+	options := check.Options{Caches: cachespec.Default(), Pause: check.DefaultPause}
+	release, err := check.CompareBuilds(j.c.Context, m.Pages.Source, j.c.String("baseline"), j.reading, options)
+	if err != nil {
+		return err
+	}
+	isRenamed := map[string]bool{}
+	for _, f := range release.Files {
+		if f.Cause != check.EveryVisit {
+			isRenamed[f.URL] = f.IsRenamed
+		}
+	}
+	m.SetRelease(release.Bytes, isRenamed)
+	return nil
 }
 
 func parseNewPerDay(text string) (*float64, error) {

@@ -2,6 +2,7 @@ package httpcache
 
 import (
 	"slices"
+	"time"
 
 	"pocketcache/db"
 	"pocketcache/internal/replay/trace"
@@ -123,4 +124,21 @@ func (p *Profile) initialAge(r *response) (age int64) {
 		age = max(age, r.received-micros(r.Date))
 	}
 	return age
+}
+
+// UsableFor returns how long a response that has just come may be used without waiting for the server.
+// IsGuessed says that the browser takes that from its Last-Modified, so that it grows with the file's age.
+func (p *Profile) UsableFor(record *db.Record) (usable time.Duration, isGuessed bool) {
+	r := response{Caching: record.Caching, requested: record.Start, received: record.Start, status: uint16(record.Status)}
+	x := &trace.Exchange{Context: trace.Context{Type: record.Type, Flags: record.Flags}, Caching: record.Caching}
+	c := p.copyOf(&r, x)
+	usable = time.Duration(max(c.lifetime+c.staleWindow-micros(max(r.Age, 0)), 0)) * time.Microsecond
+	if r.LastModified != db.Unknown {
+		r.LastModified -= int64(time.Hour.Seconds())
+	}
+	older, _ := p.lifetime(&r, x)
+	if !c.storable {
+		return 0, false
+	}
+	return usable, older > c.lifetime
 }

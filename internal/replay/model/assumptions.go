@@ -6,7 +6,6 @@ import (
 	"maps"
 	"slices"
 	"strings"
-	"time"
 
 	"pocketcache/internal/prose"
 )
@@ -133,10 +132,7 @@ func (m *Model) aboutChange() string {
 	if share, isFeed := m.Feed(); isFeed {
 		text += fmt.Sprintf(" Of the images, %.4g%% are new each day.", 100*share)
 	}
-	if m.ReleaseEvery > 0 {
-		text += fmt.Sprintf(" A site's own scripts and style sheets get new URLs every %.4g days.", float64(m.ReleaseEvery)/float64(24*time.Hour))
-	}
-	return text
+	return strings.TrimSpace(text + " " + m.AboutReleases())
 }
 
 // Doubt says how unsure the model of an app is that was loaded only once, or is "".

@@ -8,9 +8,8 @@ const quickDays = 30
 // lastChanges returns when a file of a site last got a new URL, and when it last changed in any way. Each is 0 for never.
 func (b *browsing) lastChanges(f *file, site id, now int64) (renamed, changed int64) {
 	isDocument := f.Flags&db.MainFrameDocument != 0
-	if b.ReleaseEvery > 0 && !f.ThirdParty && (f.Type == db.TypeScript || f.Type == db.TypeStylesheet) {
-		renamed = now - (now-b.began)%max(int64(b.ReleaseEvery.Seconds()), 1)
-		return renamed, renamed
+	if renamed, changed, follows := b.lastRelease(f, now); follows {
+		return renamed, changed
 	}
 	if share, isFeed := b.Feed(); isFeed && f.Type == db.TypeImage {
 		if share > 0 {

@@ -18,6 +18,7 @@ func CutPages(t *trace.Trace) (*Pages, error) {
 		return nil, errors.New("it has no response headers, which pages need: give a HAR file, OkHttp's log, or a recording such as 'capture record --tour' makes")
 	}
 	c := cutter{Trace: t, isNative: !pageload.HasPages(t), full: fullResponses(t), bySite: map[uint32]*siteLoads{}, sitesOf: map[use]int{}}
+	c.isKeptByWorker = keptByWorker(t)
 	for _, rows := range t.RowsByUser() {
 		if c.isNative {
 			c.addScreens(rows)
@@ -51,13 +52,14 @@ func fullResponses(t *trace.Trace) []int32 {
 
 type cutter struct {
 	*trace.Trace
-	isNative bool
-	full     []int32
-	sites    []*siteLoads
-	bySite   map[uint32]*siteLoads
-	sitesOf  map[use]int
-	order    []pageID // of all loads
-	requests int
+	isNative       bool
+	full           []int32
+	isKeptByWorker map[uint32]bool // by object
+	sites          []*siteLoads
+	bySite         map[uint32]*siteLoads
+	sitesOf        map[use]int
+	order          []pageID // of all loads
+	requests       int
 }
 
 // A pageID is a top site and a document.
@@ -153,10 +155,13 @@ func (c *cutter) resource(row int, began int64) Resource {
 	}
 	r.URL, r.Host = recordedID(object), recordedID(c.HostOf(row))
 	r.TopSite, r.FrameSite = recordedID(asked.TopSite), recordedID(asked.FrameSite)
-	r.Start, r.ServedBy, r.Type, r.Method = c.Time[row]-began, db.SourceNetwork, asked.Type, c.FactsOf(row).Method
+	r.Start, r.ServedBy, r.Type, r.Method = c.Time[row]-began, db.SourceNetwork, typeOf(c.Trace, row), c.FactsOf(row).Method
 	r.Flags = asked.Flags &^ (db.Reload | db.HistoryNavigation | db.CrossSiteStart | db.CertificateError)
 	if asked.Flags&db.Reload != 0 || asked.Flags&db.MainFrameDocument != 0 { // how it was loaded that time
 		r.RequestMaxAge, r.Directives = db.Unknown, r.Directives&^(db.RequestNoCache|db.RequestPragmaNoCache)
+	}
+	if c.isKeptByWorker[object] && r.Flags&db.MainFrameDocument == 0 {
+		r.keep()
 	}
 	return r
 }

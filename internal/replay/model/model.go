@@ -44,6 +44,8 @@ type Model struct {
 	PagesPerSession int
 	// ReleaseEvery gives a site's own scripts and style sheets new URLs; 0 leaves that to the measured rates.
 	ReleaseEvery time.Duration
+	// Release, if it is set, says which files each of those changes.
+	Release *Release
 	// NewPerDay is the share of an app's images that are new each day; nil leaves that to the measured rates, or for a native app to a default.
 	NewPerDay *float64
 

@@ -33,11 +33,12 @@ type Site struct {
 
 // A Resource is a request of a page, as the server would answer it in full.
 type Resource struct {
-	db.Record        // Start counts from the page's own
-	Recorded   int64 // the time that its dates count from, in seconds
-	began      int64 // when its page did, in microseconds
-	isVolatile bool  // its URL looks signed, or holds the time
-	Unchanged  int64 // the seconds since it was last modified, or db.Unknown
+	db.Record            // Start counts from the page's own
+	Recorded       int64 // the time that its dates count from, in seconds
+	began          int64 // when its page did, in microseconds
+	isVolatile     bool  // its URL looks signed, or holds the time
+	isKeptByWorker bool
+	Unchanged      int64 // the seconds since it was last modified, or db.Unknown
 
 	ThirdParty bool // other sites use its host
 	Common     bool // and its URL

@@ -100,3 +100,17 @@ func globs(paths []Path) (all []string) {
 	slices.Sort(all)
 	return slices.Compact(all)
 }
+
+// PathsOf returns those that a rule must name to reach a URL's path. A page with no ending is usually an index.html,
+// and nginx gives it the headers of that. A rule for the page's own path would keep it from falling back there.
+func (s Server) PathsOf(urlPath string, isPage bool) []Path {
+	switch {
+	case !isPage || path.Ext(urlPath) != "":
+		return []Path{{Before: urlPath}}
+	case strings.HasSuffix(urlPath, "/"):
+		return []Path{{Before: urlPath}, {Before: urlPath + "index.html"}}
+	case s == Nginx:
+		return []Path{{Before: "/index.html"}}
+	}
+	return []Path{{Before: urlPath}, {Before: "/index.html"}}
+}

@@ -14,7 +14,7 @@ func (r *Result) recommendationWording() wording {
 	rec := r.Recommendation
 	w := wording{headline: r.limit(rec.Bytes), lead: r.recommendationSentence() + " " + r.downloadSentence()}
 	w.setting, w.settingNote = r.HowToSet(&rec.Choice)
-	w.remarks = withoutEmpty(r.feedSentence(), r.cliffSentence(), r.fixesSentence(), r.lightAndHeavy(), r.rivalSentence())
+	w.remarks = withoutEmpty(r.aboutReleases, r.feedSentence(), r.cliffSentence(), r.fixesSentence(), r.lightAndHeavy(), r.rivalSentence())
 	if r.Budgets != nil {
 		w.ofTarget = withoutEmpty(append([]string{r.targetSentence()}, r.targetDetails()...)...)
 	}

@@ -60,10 +60,10 @@ type Result struct {
 	WithoutDropouts *Result       // nil if nobody dropped out
 	Check           *check.Result // of a modelled app's own pages; else nil
 
-	modelDoubt     string
-	cells          *simulation.Result // of the charts
-	charted        map[int64]*Point   // the advised policy at each size of the charts
-	details, names bool
+	modelDoubt, aboutReleases string
+	cells                     *simulation.Result // of the charts
+	charted                   map[int64]*Point   // the advised policy at each size of the charts
+	details, names            bool
 }
 
 // A Choice is a size to set, and the policy that it is for.

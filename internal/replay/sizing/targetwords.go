@@ -23,7 +23,7 @@ func (r *Result) targetWording() wording {
 	if advice := r.advice(); advice != nil {
 		w.headline = r.limit(advice.Bytes)
 		w.setting, w.settingNote = r.HowToSet(&advice.Choice)
-		w.remarks = withoutEmpty(r.outsideSetting(advice.Need.Median.Bytes, advice.Need.NineInTen.Bytes, advice.Both.size()))
+		w.remarks = withoutEmpty(r.aboutReleases, r.outsideSetting(advice.Need.Median.Bytes, advice.Need.NineInTen.Bytes, advice.Both.size()))
 	}
 	return w
 }

@@ -40,6 +40,7 @@ func (r *Result) varyModel(ctx context.Context, in Input) error {
 	m := in.Data.Model
 	r.modelDoubt = m.Doubt()
 	if m.IsOwnApp() {
+		r.aboutReleases = m.AboutReleases()
 		in.Caches.Profile = r.Profile
 		r.Check, _ = check.Trace(ctx, m.Pages.Source, check.Options{Caches: in.Caches, Pause: check.DefaultPause}) // none without URLs
 	}

@@ -51,12 +51,13 @@ type response struct {
 	HeadersSize number  `json:"headersSize"`
 	BodySize    number  `json:"bodySize"`
 	Content     struct {
-		Size        number `json:"size"`
-		Compression number `json:"compression"`
-		MimeType    text   `json:"mimeType"`
-		Text        length `json:"text"`
-		Encoding    text   `json:"encoding"`
-		Digest      text   `json:"_digest"` // our own tour
+		Size        number   `json:"size"`
+		Compression number   `json:"compression"`
+		MimeType    text     `json:"mimeType"`
+		Text        bodyText `json:"text"`
+		Encoding    text     `json:"encoding"`
+		Digest      text     `json:"_digest"` // our own tour
+		SHA256      text     `json:"_sha256"` // the same
 	} `json:"content"`
 
 	TransferSize     number `json:"_transferSize"`            // Chrome, Safari, Playwright
@@ -99,22 +100,6 @@ func (t *text) UnmarshalJSONFrom(d *jsontext.Decoder) error {
 		unquoted, _ := jsontext.AppendUnquote(nil, value) // its only complaint can be invalid UTF-8
 		*t = text(unquoted)
 	}
-	return nil
-}
-
-// A length is all that is kept of a string: its bytes, and those less any padding of base64.
-type length struct{ bytes, unpadded int }
-
-func (l *length) UnmarshalJSONFrom(d *jsontext.Decoder) error {
-	value, err := d.ReadValue()
-	if err != nil || value.Kind() != '"' {
-		return err
-	}
-	body := []byte(value[1 : len(value)-1])
-	if bytes.IndexByte(body, '\\') >= 0 {
-		body, _ = jsontext.AppendUnquote(make([]byte, 0, len(body)), value) // its only complaint can be invalid UTF-8
-	}
-	*l = length{len(body), len(bytes.TrimRight(body, "="))}
 	return nil
 }
 

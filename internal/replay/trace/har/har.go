@@ -38,7 +38,9 @@ type Request struct {
 type Note struct {
 	Visit             int    // of a tour, from 1; 0 if the file does not say
 	Page              string // the id of its page in the file
-	Digest            string // of the body; "" if there is none
+	Digest            string // of the body, within one tour; "" if there is none
+	SHA256            string // of the body, in hexadecimal; "" if it is not known
+	Body              []byte // of a script or a style sheet; nil if the file lacks it
 	ContentBytes      int64  // of the body once it is decoded; 0 if the file does not say
 	WireBytes         int64  // of the body, as the tool saw it arrive; 0 if the file does not say
 	IsPreload         bool
@@ -85,7 +87,7 @@ func (r *Reader) start() {
 	}
 }
 
-// Read visits a file's entries in their order. Bodies are never kept. Each warning is "", or goes on from the file's name.
+// Read visits a file's entries in their order. Each warning is "", or goes on from the file's name.
 func (r *Reader) Read(file io.Reader, visit func(*Request) error) (warnings []string, err error) {
 	r.start()
 	err = decode(file, r.KeepNotes, func(d *document) error {

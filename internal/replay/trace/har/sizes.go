@@ -24,11 +24,8 @@ type sizes struct {
 func sizesOf(e *entry, response headers.List) sizes {
 	encoding, _ := response.Get("Content-Encoding")
 	r := &e.Response
-	if text := r.Content.Text; r.Content.Size.value == 0 && text.bytes > 0 {
-		if strings.EqualFold(string(r.Content.Encoding), "base64") {
-			text.bytes = text.unpadded * 3 / 4
-		}
-		r.Content.Size = measured(float64(text.bytes))
+	if r.Content.Size.value == 0 && r.textBytes() > 0 {
+		r.Content.Size = measured(float64(r.textBytes()))
 	}
 	return sizes{
 		declared: headers.ContentLength(response),

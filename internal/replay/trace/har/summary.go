@@ -86,6 +86,7 @@ func (d *document) summarise(e *entry) *summary {
 			Request:       request,
 			Response:      response,
 		}
+		s.Note.addBody(&e.Response)
 	}
 	s.top, s.frame = string(e.TopSite), string(e.FrameSite)
 	s.setLinks(e, response)
