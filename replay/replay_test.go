@@ -1,6 +1,7 @@
 package replay_test
 
 import (
+	"errors"
 	"slices"
 	"strings"
 	"testing"
@@ -50,5 +51,18 @@ func TestWrongOptionsAreRefused(t *testing.T) {
 		if _, err := replay.Run(t.Context(), options); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
+	}
+}
+
+func TestCheckWithABaseline(t *testing.T) {
+	found, err := replay.Check(t.Context(), replay.CheckOptions{HARs: []string{"testdata/shop.har"}, Baseline: "testdata/shop.har"})
+	if err != nil || found.AfterRelease != (replay.Traffic{Bytes: 82000, RoundTrips: 2}) || found.Risks != nil {
+		t.Errorf("%+v, %v", found, err)
+	}
+}
+
+func TestBudgetOfAWeakInput(t *testing.T) {
+	if _, err := replay.Budget(t.Context(), replay.BudgetOptions{Traces: []string{"testdata/shop.har"}}); !errors.Is(err, replay.ErrNoBudget) {
+		t.Error(err)
 	}
 }

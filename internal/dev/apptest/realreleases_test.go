@@ -58,7 +58,8 @@ func shipVite(t *testing.T, settings ...string) release {
 		builds = append(builds, e.buildVite(fmt.Sprint("build", n), append(slices.Clone(settings), fmt.Sprint("VITE_RELEASE=", n))...))
 		time.Sleep(time.Second) // or two builds could share an ETag
 	}
-	releases, total := e.ships("app", "https://app.test/ 4s\nclick button", builds...)
+	// The browser looks for a new worker only some seconds after the page has loaded.
+	releases, total := e.ships("app", "https://app.test/ 8s\nclick button 2s", builds...)
 	e.wantMonth("app", len(builds), total)
 	return releases[0]
 }

@@ -46,7 +46,9 @@ func (r *request) isWorkersScript() bool {
 func (l *Log) isPublic(r *request) bool {
 	url := r.text.URL
 	isCode := r.isScriptOrStyle() || r.Type == db.TypeFont
-	isFile := isCode || r.Type == db.TypeDocument || fileEnding.MatchString(path.Ext(urlshape.File(url)))
+	ending := path.Ext(urlshape.File(url))
+	isStoredJSON := ending == ".json" && r.LastModified != db.Unknown
+	isFile := isCode || r.Type == db.TypeDocument || fileEnding.MatchString(ending) || isStoredJSON
 	_, setsCookie := r.text.Response.Get("Set-Cookie")
 	switch {
 	case !isFile, r.Method != db.MethodGet && !r.isWorkersScript(), r.Status != http.StatusOK, r.Directives&db.Private != 0, setsCookie:

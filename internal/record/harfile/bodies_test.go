@@ -44,6 +44,8 @@ func TestOnlyPublicFilesAreKeptOrComparable(t *testing.T) {
 		{"/", cookie, "", db.TypeDocument, false, false},
 		{"/?user=ann", "", "", db.TypeDocument, false, false},
 		{"/api/me", "", "", db.TypeFetch, false, false},
+		{"/me.json", "", "", db.TypeFetch, false, false},
+		{"/words.json", "Last-Modified: Mon, 05 Jan 2026 10:00:00 GMT", "", db.TypeFetch, true, false},
 		{"/config.js", cookie, "", db.TypeScript, false, false},
 		{"/avatar.png", cookie, "", db.TypeImage, false, false},
 		{hashed, ">Authorization: Bearer abc", "", db.TypeScript, false, false},

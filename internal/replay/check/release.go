@@ -174,9 +174,13 @@ func (r *request) isWorkersCode() bool {
 // isAskedForUnseen reports whether a returning browser asks for it, even if a tour did not see that. It checks a worker's code
 // for updates, and while a worker starts, it asks for the page too. Only a worker's own script never comes from the cache.
 func (x *asset) isAskedForUnseen() bool {
-	usable, _ := httpcache.Chrome.UsableFor(&x.Record)
 	isImported := x.asked("Sec-Fetch-Dest") == "script"
-	return x.isWorkersCode && !isImported || (x.isWorkersCode || x.isPageKeptByWorker()) && usable < DefaultPause
+	return x.isWorkersCode && !isImported || (x.isWorkersCode || x.isPageKeptByWorker()) && x.isSoonStale()
+}
+
+func (x *asset) isSoonStale() bool {
+	usable, _ := httpcache.Chrome.UsableFor(&x.Record)
+	return usable < DefaultPause
 }
 
 func (x *asset) isPageKeptByWorker() bool {
@@ -201,7 +205,7 @@ func (d *deploy) cost(x *asset) Traffic {
 		return download
 	case x.likeness(old).isSame(), d.keepsOldBuild, old.isFromWorker && !x.isStoredByWorker:
 		return Traffic{}
-	case x.isStoredByWorker, x.file.isEntryPoint && !x.hasValidatorOf(old):
+	case x.isStoredByWorker, (x.file.isEntryPoint || old.isSoonStale()) && !x.hasValidatorOf(old):
 		return download // a new worker fetches it, or else the release reaches nobody until the copy is stale
 	}
 	return Traffic{} // the old copy is still fresh, which is a risk

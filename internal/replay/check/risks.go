@@ -91,7 +91,8 @@ func (d *deploy) risks(r *Result) []Risk {
 	risks := slices.DeleteFunc(r.Risks, func(risk Risk) bool { return risk.Kind == StaleWorker && d.worker != incomparable })
 	hasChanged := func(x *asset) bool {
 		old := d.oldByURL[x.assetKey()]
-		return x.file.isOwn && x.isCode() && (old == nil || x.likeness(old) == different)
+		isOfBuild := x.isStatic() || x.endsIn([]string{".json"}) || x.Type == db.TypeDocument
+		return x.file.isOwn && isOfBuild && !x.file.isPersonal && x.file.content != different && (old == nil || x.likeness(old) == different)
 	}
 	if d.keepsOldBuild && slices.ContainsFunc(d.assets, hasChanged) {
 		pages := urlsOf(d.old, (*asset).isPageKeptByWorker)
@@ -100,7 +101,7 @@ func (d *deploy) risks(r *Result) []Risk {
 	var outdated []*asset
 	for _, x := range d.assets {
 		old := d.oldByURL[x.assetKey()]
-		if old != nil && hasChanged(x) && !old.isWorkersCode && !x.isStoredByWorker && x.file.content != different {
+		if old != nil && hasChanged(x) && x.Type != db.TypeDocument && !old.isWorkersCode && !x.isStoredByWorker {
 			outdated = append(outdated, old)
 		}
 	}
