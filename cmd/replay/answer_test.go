@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"pocketcache/internal/bytesize"
+	"pocketcache/internal/dev/testenv"
 )
 
 type savings struct {
@@ -165,6 +166,7 @@ func TestEachSentenceIsTrueOfModelledPeople(t *testing.T) {
 
 // Sizes differ widely and some people loop, so that many curves fall again.
 func TestEachSentenceIsTrueOfRandomPanels(t *testing.T) {
+	testenv.Long(t)
 	s := newShell(t)
 	for seed := range uint64(12) {
 		random, text := rand.New(rand.NewPCG(seed, 13)), new(strings.Builder)

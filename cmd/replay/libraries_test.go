@@ -8,6 +8,8 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"pocketcache/internal/dev/testenv"
 )
 
 // A call is a native app's request, at a time since the first.
@@ -225,6 +227,7 @@ func TestARecommendedCountHoldsOneVisitAndNotMuchMore(t *testing.T) {
 }
 
 func TestAFeedCostsWhatIsNewInIt(t *testing.T) {
+	testenv.Long(t)
 	s := newShell(t)
 	s.write("app.har", nativeHAR())
 	downloads := func(share string) float64 {

@@ -48,6 +48,7 @@ func TestMatchesTheIndependentImplementation(t *testing.T) {
 
 // The miss ratios are libCacheSim's, at commit aa0fc40. docs/validation.md explains the gaps.
 func TestMatchesLibCacheSim(t *testing.T) {
+	testenv.Long(t)
 	s := newShell(t)
 	for policy, peer := range map[string]struct {
 		misses [3]float64

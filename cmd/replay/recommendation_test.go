@@ -122,6 +122,7 @@ func TestTheAnswerFitsOneScreenAndMindsTheSettingsRange(t *testing.T) {
 }
 
 func TestBuiltInPeopleHoldStillAndNeedWhatRealPhoneUsersDo(t *testing.T) {
+	testenv.Long(t)
 	s := newShell(t)
 	answer := func(args ...string) tradeOff {
 		return decode[tradeOff](s, append([]string{"model", "-p", "chrome"}, args...)...)

@@ -20,9 +20,7 @@ const Patience = 60 * time.Second
 // Path returns the browser's program, which POCKETCACHE_BROWSER may name, or ends the test for want of one.
 func Path(tb testing.TB) string {
 	tb.Helper()
-	if testing.Short() {
-		tb.Skip("-short starts no browser")
-	}
+	testenv.Long(tb)
 	path, err := chromium.Find(os.Getenv("POCKETCACHE_BROWSER"))
 	if err != nil {
 		testenv.Missing(tb, err.Error())

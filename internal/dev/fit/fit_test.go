@@ -10,6 +10,7 @@ import (
 )
 
 func TestTheBuiltInFiguresComeFromTheData(t *testing.T) {
+	testenv.Long(t)
 	d, err := load(t.Context(), testenv.Data(t, "modern"))
 	if err != nil {
 		t.Fatal(err)

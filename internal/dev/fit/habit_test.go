@@ -13,6 +13,7 @@ import (
 
 // This takes the first of the held-out people, and the rivals that come nearest. scripts/findings takes all of both.
 func TestHabitLeadsOnTheHeldOutHalf(t *testing.T) {
+	testenv.Long(t)
 	const people, lru, oracle, habit, forData = 12, 0, 1, 2, 3
 	d, err := load(t.Context(), testenv.Data(t, "modern"))
 	if err != nil {
@@ -43,6 +44,7 @@ func TestHabitLeadsOnTheHeldOutHalf(t *testing.T) {
 }
 
 func TestHabitSavesAboutAsMuchDataAsLRUOnEveryPanel(t *testing.T) {
+	testenv.Long(t)
 	d, err := load(t.Context(), testenv.Data(t, "modern"))
 	if err != nil {
 		t.Fatal(err)

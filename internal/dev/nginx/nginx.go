@@ -89,6 +89,7 @@ func Serve(tb testing.TB, lines string) *Server {
 
 func start(tb testing.TB, site string) *Server {
 	tb.Helper()
+	testenv.Long(tb)
 	program, err := exec.LookPath("nginx")
 	if _, docsErr := os.Stat(Docs); err != nil || docsErr != nil {
 		testenv.Missing(tb, "nginx is not on the PATH, or Debian's python3-doc is not installed: scripts/test sees to both")

@@ -9,6 +9,7 @@ import (
 
 // These are the verdicts that docs/findings.md reports, in its order: h for holds, n for not, u for untestable.
 func TestVerdictsOnThePublicTraces(t *testing.T) {
+	testenv.Long(t)
 	for name, want := range map[string]string{
 		"bu/bu-1995-272.tar.gz":       "nhnnnnhu hnnnnn hnnnh hnu nhhhnn ",
 		"logs/calgary-1995-10.log.gz": "nnnnnuhu hnnnnn nhnnn hhu nnhnnh ",

@@ -39,3 +39,11 @@ func Build(dir, name string) (string, error) {
 	build.Stderr = os.Stderr
 	return path, build.Run()
 }
+
+// Long skips a test under -short: one that starts a browser or a server, or that takes many seconds.
+func Long(tb testing.TB) {
+	tb.Helper()
+	if testing.Short() {
+		tb.Skip("-short leaves out browsers, servers and long runs")
+	}
+}

@@ -17,6 +17,7 @@ import (
 // A short scripts/validate. Within seconds most of Chromium's evictions are ties,
 // which it breaks by chance, so the tolerances are wider than the script's.
 func TestPredictsARealChromium(t *testing.T) {
+	testenv.Long(t)
 	if _, err := chromium.Find(""); err != nil {
 		testenv.Missing(t, err.Error())
 	}
@@ -52,6 +53,7 @@ func TestPredictsARealChromium(t *testing.T) {
 }
 
 func TestARealOkHttpKeepsItsProfilesRulesAndEvictsAsPredicted(t *testing.T) {
+	testenv.Long(t)
 	t.Parallel()
 	for _, jar := range filepath.SplitList(okHTTPJars) {
 		if _, err := os.Stat(jar); err != nil {
