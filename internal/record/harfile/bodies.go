@@ -62,7 +62,7 @@ func (l *Log) isPublic(r *request) bool {
 	isOfBuild := urlshape.HasHash(url) || urlshape.IsInAssets(url)
 	mayHaveCookie := r.Directives&db.NoStore == 0 && r.Type != db.TypeDocument && (isCode && isOfBuild || urlshape.IsInAssets(url))
 	return !slices.ContainsFunc(r.text.Request, func(f headers.Field) bool {
-		return credentialName.MatchString(f.Name) && !(mayHaveCookie && strings.EqualFold(f.Name, "Cookie"))
+		return credentialName.MatchString(f.Name) && (!mayHaveCookie || !strings.EqualFold(f.Name, "Cookie"))
 	})
 }
 
