@@ -102,7 +102,8 @@ func (r *Result) lead() string {
 
 func (r *Result) releaseLead() (text string) {
 	if r.Release != nil {
-		text = fmt.Sprintf(" After this release, a returning user downloads %s, and a new one %s.", bytesize.Format(r.Release.Bytes), bytesize.Format(r.First.Bytes))
+		text = fmt.Sprintf(" After this release, a returning user downloads %s, and a new one %s.",
+			bytesize.Format(r.Release.Bytes), bytesize.Format(r.First.Bytes))
 	}
 	if len(r.Risks) > 0 {
 		text += " A release can break the app for those who come back."

@@ -50,7 +50,8 @@ func causeOf(r *request, comesInFull bool) headerCause {
 	switch {
 	case r.has(db.NoStore|db.NoCache) && r.MaxAge > 0, r.LastMaxAge != db.Unknown:
 		kind := "contradictory_headers"
-		return headerCause{kind: kind, sentence: written + " contradicts itself, as when two servers each add the header. The browser obeys the stricter part, or the first."}
+		return headerCause{kind: kind, sentence: written + " contradicts itself, as when two servers each add the header. " +
+			"The browser obeys the stricter part, or the first."}
 	case r.has(db.NoStore):
 		return headerCause{kind: "no_store", sentence: "It is sent with `no-store`, though it did not change."}
 	case r.has(db.PragmaNoCache) && !r.has(db.NoCache) && r.MaxAge > 0:
@@ -69,7 +70,8 @@ func causeOf(r *request, comesInFull bool) headerCause {
 		}
 		return headerCause{"arrives_stale", sentence, r.MaxAge, "Age"}
 	case comesInFull && r.StaleWhileRevalidate > 0:
-		return headerCause{kind: "no_validator", sentence: "A stale copy is used, and then downloaded again in the background, since it has no `ETag` or `Last-Modified`."}
+		return headerCause{kind: "no_validator", sentence: "A stale copy is used, and then downloaded again in the background, " +
+			"since it has no `ETag` or `Last-Modified`."}
 	case comesInFull:
 		return headerCause{kind: "no_validator", sentence: "It has no `ETag` or `Last-Modified`, so it comes in full once it is stale."}
 	}
@@ -183,7 +185,8 @@ func (d *diagnosis) askFirst(f *file, t *fault) {
 	case f.isPersonal:
 		t.cause += " It may be personal, so that may be meant."
 		t.change = "If it may lie on the user's device, " + describe(changes) + " with " + tag + "."
-		t.risk = "Whoever can read the device's cache can read it, even after logout. If two users' contents ever share an `ETag`, one is shown the other's."
+		t.risk = "Whoever can read the device's cache can read it, even after logout. " +
+			"If two users' contents ever share an `ETag`, one is shown the other's."
 	case hasValidator:
 		t.changeHeaders(changes)
 		t.change = "In its response, " + describe(changes) + ", so that it comes only when it has changed."

@@ -107,6 +107,8 @@ func (a *app) origin() string {
 // likeness compares an asset with that of another build.
 func (x *asset) likeness(old *asset) likeness {
 	switch {
+	case x.isRedirect() && x.answered("Location") == old.answered("Location"):
+		return probablySame
 	case x.sha256 != "" && x.sha256 == old.sha256:
 		return same
 	case x.sha256 != "" && old.sha256 != "", x.contentSize() != old.contentSize():
@@ -239,7 +241,7 @@ func (d *deploy) describe(x *asset, bytes int64) *ReleasedFile {
 		f.Predecessor, f.Cause = old.request.url, ChangedFile
 	}
 	switch {
-	case x.later.Bytes > 0:
+	case x.later.Bytes > 0, !f.IsRenamed && !x.isStoredByWorker && x.isSoonStale() && headers.Validator(x.Response) == "":
 		f.Cause = EveryVisit
 	case old == nil:
 	case x.likeness(old) == same:

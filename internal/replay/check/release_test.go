@@ -3,9 +3,12 @@ package check
 import (
 	"fmt"
 	"math/rand/v2"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
+
+	"pocketcache/internal/dev/testenv"
 )
 
 func library(seed uint64, bytes int) string {
@@ -145,5 +148,21 @@ func BenchmarkReleaseOfTenMegabytes(b *testing.B) {
 				}
 			}
 		})
+	}
+}
+
+func TestABuildIsNoReleaseOfItself(t *testing.T) {
+	files, err := filepath.Glob(testenv.Data(t, "har") + "/*-warm.har")
+	if err != nil || len(files) == 0 {
+		t.Fatal(files, err)
+	}
+	for _, path := range files {
+		in := input(path)
+		in.Baseline = path
+		for _, f := range run(t, in).Release.Files {
+			if f.Cause != EveryVisit {
+				t.Errorf("%s: %+v", filepath.Base(path), f)
+			}
+		}
 	}
 }

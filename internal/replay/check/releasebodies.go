@@ -47,7 +47,8 @@ func (r *Release) compareBodies(d *deploy) error {
 			"whether only hashed names did, or what a dictionary would save. Tour both builds with --bodies.", prose.Count(lacking, "changed file")))
 	}
 	if tooLarge > 0 {
-		r.Cautions = append(r.Cautions, fmt.Sprintf("Bodies that were not compared, for being over %s: %d.", bytesize.Format(headers.LongestKeptBody), tooLarge))
+		r.Cautions = append(r.Cautions, fmt.Sprintf("Bodies that were not compared, for being over %s: %d.",
+			bytesize.Format(headers.LongestKeptBody), tooLarge))
 	}
 	return nil
 }
@@ -68,7 +69,8 @@ func (r *Release) compareBody(f *ReleasedFile, hashes map[string]bool) error {
 	f.DictionaryBytes = min(int64(len(difference)), f.Bytes)
 	if x.comesAsDifferenceFrom(old) {
 		r.Bytes, f.Bytes = r.Bytes-f.dictionarySaves(), f.DictionaryBytes
-		if caution := "The server offers dictionaries, so it is taken to send each such file as its difference from the old one."; !slices.Contains(r.Cautions, caution) {
+		const caution = "The server offers dictionaries, so it is taken to send each such file as its difference from the old one."
+		if !slices.Contains(r.Cautions, caution) {
 			r.Cautions = append(r.Cautions, caution)
 		}
 	}

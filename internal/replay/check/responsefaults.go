@@ -54,7 +54,8 @@ func unstorablePart(r *request) *fault {
 		},
 	}
 	if r.has(db.NoRanges) {
-		t.cause, t.change = "It comes in parts, though `Accept-Ranges: none` says that it can't.", "Send `Accept-Ranges: bytes`, and an `ETag` without `W/`."
+		t.cause = "It comes in parts, though `Accept-Ranges: none` says that it can't."
+		t.change = "Send `Accept-Ranges: bytes`, and an `ETag` without `W/`."
 	}
 	return t
 }
@@ -94,7 +95,8 @@ func (d *diagnosis) splitByVary(f *file) *fault {
 	switch {
 	case slices.Contains(names, "*"):
 		t.cause = "It is sent with `Vary: *`, which no stored copy matches."
-		t.change, t.risk = "In place of `*`, name each request header that the content depends on.", "If you miss one, such as `Cookie`, users get each other's copies."
+		t.change = "In place of `*`, name each request header that the content depends on."
+		t.risk = "If you miss one, such as `Cookie`, users get each other's copies."
 	case slices.Contains(names, "cookie"):
 		t.change, t.risk = "Stop the cookie from changing between visits, or give the file a URL of its own for each user.", keepVary
 	case slices.Contains(names, "authorization"):

@@ -26,7 +26,8 @@ func formatNames(more []string) []string {
 }
 
 func formatFlag(more ...string) cli.Flag {
-	return &cli.StringFlag{Name: "output", Aliases: []string{"o"}, Value: formatTable, Usage: "print as `FORMAT`: " + strings.Join(formatNames(more), ", ")}
+	return &cli.StringFlag{Name: "output", Aliases: []string{"o"}, Value: formatTable,
+		Usage: "print as `FORMAT`: " + strings.Join(formatNames(more), ", ")}
 }
 
 // An answer is the result of any question.

@@ -40,11 +40,14 @@ Examples:
   replay model --visits ~/.config/chromium/Default/History --html report.html
   replay model --people 100 --save study`,
 		Flags: slices.Concat(budgetFlags(), peopleFlags(model.DefaultPeople, model.DefaultDays), []cli.Flag{
-			&cli.StringSliceFlag{Name: "pages", Category: modelCategory, Usage: "take pages from `TRACE`, a HAR file, a recording or OkHttp's log; may be repeated"},
+			&cli.StringSliceFlag{Name: "pages", Category: modelCategory,
+				Usage: "take pages from `TRACE`, a HAR file, a recording or OkHttp's log; may be repeated"},
 			&cli.StringFlag{Name: "visits", Category: modelCategory,
 				Usage: "take visits from `FILE`: a CSV of user, time and url or host, a recording, or a browser's history"},
-			&cli.Float64Flag{Name: "sessions", Aliases: []string{"sittings"}, Category: modelCategory, Usage: "each person has `N` sessions a day", DefaultText: "3 for an app, else each person's own"},
-			&cli.IntFlag{Name: "pages-per-session", Aliases: []string{"pages-per-sitting"}, Category: modelCategory, Usage: "a session has `N` pages", DefaultText: "an app's tour, or 5 for an app without one, else each person's own"},
+			&cli.Float64Flag{Name: "sessions", Aliases: []string{"sittings"}, Category: modelCategory,
+				Usage: "each person has `N` sessions a day", DefaultText: "3 for an app, else each person's own"},
+			&cli.IntFlag{Name: "pages-per-session", Aliases: []string{"pages-per-sitting"}, Category: modelCategory,
+				Usage: "a session has `N` pages", DefaultText: "an app's tour, or 5 for an app without one, else each person's own"},
 			&cli.StringFlag{Name: "release-every", Category: modelCategory, Usage: "a site's scripts and style sheets get new URLs every `TIME`, such as 7d"},
 			&cli.StringFlag{Name: "baseline", Category: modelCategory, Usage: "each release changes the files that changed since the build in this `HAR`"},
 			&cli.StringFlag{Name: "new-per-day", Category: modelCategory, Usage: "this `SHARE` of an app's images is new each day, as in a feed",

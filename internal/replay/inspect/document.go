@@ -136,7 +136,8 @@ func (r *Result) sizeClasses() [][]string {
 		if i < len(tracestats.ClassLimits) {
 			label = "below " + bytesize.Format(tracestats.ClassLimits[i])
 		}
-		rows = append(rows, []string{label, render.Percent(render.Share(class.Requests, w.Requests)) + "%", render.Percent(render.Share(class.Bytes, w.Bytes)) + "%"})
+		requests, bytes := render.Share(class.Requests, w.Requests), render.Share(class.Bytes, w.Bytes)
+		rows = append(rows, []string{label, render.Percent(requests) + "%", render.Percent(bytes) + "%"})
 	}
 	return rows
 }

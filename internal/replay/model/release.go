@@ -25,6 +25,10 @@ func (m *Model) SetRelease(bytes int64, isRenamed map[string]bool) {
 			m.Release.isRenamed[recordedID(uint32(object))] = renamed
 		}
 	}
+	// Nothing is known of what a release does to made-up pages, so even a single load stands for a whole visit.
+	if site := m.Pages.Sites[0]; m.Pages.Count() == 1 {
+		m.Pages.tour = []pagePlace{{site, 0}}
+	}
 }
 
 // lastRelease is like [browsing.lastChanges], for a file whose changes come with its site's releases. It reports whether they do.

@@ -50,7 +50,8 @@ func refusal(r *simulation.Result) string {
 	case exceeds(unusable(t), t.Requests+unusable(t), ruinousPercent):
 		return fmt.Sprintf("%d of %d records could not be used: 'replay inspect' says why, and where.", unusable(t), t.Records)
 	case reuses(r) < minReuses:
-		return fmt.Sprintf("Even an unlimited cache serves only %d of %d requests, which is too few to tell sizes apart. %s", reuses(r), r.Unlimited.Requests, browseLonger)
+		return fmt.Sprintf("Even an unlimited cache serves only %d of %d requests, which is too few to tell sizes apart. %s",
+			reuses(r), r.Unlimited.Requests, browseLonger)
 	}
 	return ""
 }
