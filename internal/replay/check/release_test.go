@@ -166,3 +166,17 @@ func TestABuildIsNoReleaseOfItself(t *testing.T) {
 		}
 	}
 }
+
+// The file is a tour of a synthetic page, from before tours had digests that compare.
+func TestATourOfTheFirstFormatOpensAndServesAsABaseline(t *testing.T) {
+	const old = "testdata/tour-format1.har"
+	if r := run(t, input(old)); !r.IsMeasured || r.First != (Traffic{85 + 5003, 2}) || r.Repeat != (Traffic{0, 1}) {
+		t.Errorf("%+v", r.Visits)
+	}
+	kept := scriptAt("assets/main.1a2b3c4d.js", lasting, "//"+strings.Repeat("synthetic ", 500)+"\n")
+	in := input(twice(t, func(int) []exchange { return []exchange{kept} }))
+	in.Baseline = old
+	if r := run(t, in).Release; r.Bytes != int64(frontPage.bytes) {
+		t.Errorf("%+v", r)
+	}
+}
