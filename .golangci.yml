@@ -33,7 +33,7 @@ linters:
             - {pkg: pocketcache/internal/record, desc: the two programs meet only in package db}
             - {pkg: pocketcache/capture, desc: the two programs meet only in package db}
         shared:
-          files: [$all, "!**/cmd/*/*.go", "!**/capture/*.go", "!**/replay/*.go", "!**/internal/record/**", "!**/internal/replay/**", "!**/internal/dev/**"]
+          files: [$all, "!**/cmd/*/*.go", "!**/capture/*.go", "!**/replay/*.go", "!**/internal/record/**", "!**/internal/replay/**", "!**/internal/dev/**", "!**/addon/engine/*.go"]
           deny:
             - {pkg: pocketcache/internal/record, desc: what both sides use belongs to neither}
             - {pkg: pocketcache/internal/replay, desc: what both sides use belongs to neither}

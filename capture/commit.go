@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"pocketcache/db"
@@ -23,11 +24,20 @@ func (s *store) currentRun() *db.Run {
 	if s.run == nil {
 		now := s.lastTick.UnixMicro()
 		s.run, s.unsaved = s.writer.AddRun(db.Run{
-			Volunteer: s.key.Volunteer(), Browser: s.browser, Recorder: command.Version(),
+			Volunteer: s.key.Volunteer(), Browser: s.browser.Product, Recorder: command.Version(),
+			Setup:  db.Setup{Device: s.device(), Program: db.Capture},
 			Mobile: s.Mobile, Scripted: s.steps != nil, Start: now, End: now,
 		}), true
 	}
 	return s.run
+}
+
+// device is not fooled by a browser of ours that poses as a phone.
+func (s *store) device() db.Device {
+	if s.other != nil && strings.Contains(s.browser.UserAgent, "Android") {
+		return db.Phone
+	}
+	return db.Computer
 }
 
 func (s *store) endRun() {

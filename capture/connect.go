@@ -102,7 +102,7 @@ func (r *recorder) serve(ctx context.Context, c *observe.Connection) error {
 
 // begin also makes the recording end with the duration, the home or the study.
 func (r *recorder) begin(ctx context.Context, c *observe.Connection) {
-	r.store.begin(c.Version.Product)
+	r.store.begin(c.Version)
 	context.AfterFunc(r.store.halted, r.end)
 	if r.Duration > 0 {
 		time.AfterFunc(r.Duration, r.end)

@@ -60,7 +60,7 @@ func BenchmarkPipeline(b *testing.B) {
 		go answerCommands(commandsOut, eventsIn)
 		observer := s.newObserver()
 		client := chromium.NewClient(chromium.NewPipe(eventsOut, commandsIn), observer)
-		s.begin("synthetic")
+		s.begin(chromium.Version{Product: "synthetic"})
 		must(b, observer.Start(b.Context(), client, observe.Setup{}))
 
 		events, out := bytes.Clone(template), bufio.NewWriterSize(eventsIn, 64<<10)

@@ -8,6 +8,7 @@ import (
 
 	"pocketcache/db"
 	"pocketcache/internal/record/anon"
+	"pocketcache/internal/record/chromium"
 	"pocketcache/internal/record/home"
 	"pocketcache/internal/record/observe"
 )
@@ -41,7 +42,7 @@ type store struct {
 	// Only the goroutine that ticks uses the rest.
 	liveFile
 	uncommitted int64 // losses that only the runs in memory hold
-	browser     string
+	browser     chromium.Version
 	run         *db.Run // nil until needed; a pause or a jump of the clock ends one
 	batch       []db.Record
 	unsaved     bool // the runs have changed in more than their end
@@ -87,7 +88,7 @@ func (s *store) newObserver() *observe.Observer {
 }
 
 // begin starts the ticks, once there is a browser to record.
-func (s *store) begin(browser string) {
+func (s *store) begin(browser chromium.Version) {
 	s.browser, s.stop, s.done = browser, make(chan struct{}), make(chan struct{})
 	s.ticks.Store(true)
 	go func() {

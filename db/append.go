@@ -45,7 +45,7 @@ func (w *Writer) openToAppend() (h header, err error) {
 	switch {
 	case errors.Is(err, errEmpty):
 		h = newHeader(Recorded, w.traits)
-		h.IDSpace = w.idSpace
+		h.IDSpace, h.hasSetups = w.idSpace, true
 		err = w.conn.initialise(h)
 	case err != nil:
 	case h.Kind != Recorded:
@@ -56,6 +56,9 @@ func (w *Writer) openToAppend() (h header, err error) {
 		err = ErrOtherKey
 	case h.version == 1:
 		err = w.conn.exec(upgradeFrom1)
+	}
+	if err == nil && !h.hasSetups {
+		err = w.conn.exec("BEGIN IMMEDIATE;" + addOptionalRunColumns() + "COMMIT")
 	}
 	if err == nil {
 		err = w.conn.exec("PRAGMA journal_mode = WAL")

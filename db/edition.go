@@ -2,8 +2,8 @@ package db
 
 import (
 	"crypto/sha256"
-	"database/sql"
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"time"
 )
@@ -36,6 +36,9 @@ func (h *header) shift() int64 { return -h.shiftWeeks * 7 * dayMicros }
 
 // history counts the requests that were ever written to the file, and those of them that were forgotten.
 func (r *Reader) history() (written, forgotten int64, err error) {
+	if r.lines != nil {
+		return r.lines.Requests + r.lines.Forgotten, r.lines.Forgotten, nil
+	}
 	const query = "SELECT coalesce(max(seq), 0), coalesce(max(seq), 0) - (SELECT count(*) FROM requests) FROM sqlite_sequence WHERE name = 'requests'"
 	err = r.conn.queryRow(query).Scan(&written, &forgotten)
 	return written, forgotten, named(r.path, err)
@@ -47,11 +50,19 @@ func (r *Reader) exportHeader(options ExportOptions) (header, error) {
 	if err != nil {
 		return header{}, err
 	}
-	var secret sql.NullInt64
-	if err := r.conn.queryRow("SELECT (SELECT url FROM requests WHERE url IS NOT NULL ORDER BY id LIMIT 1)").Scan(&secret); err != nil {
-		return header{}, named(r.path, err)
+	var secret int64
+	errFound := errors.New("found")
+	err = r.Each(func(e *Entry) error {
+		secret = int64(e.URL)
+		if secret != 0 {
+			return errFound
+		}
+		return nil
+	})
+	if err != nil && !errors.Is(err, errFound) {
+		return header{}, err
 	}
-	space := sha256.Sum256(fmt.Append(nil, r.header.Origin, secret.Int64, forgotten))
+	space := sha256.Sum256(fmt.Append(nil, r.header.Origin, secret, forgotten))
 	partial := options.Period != Period{}
 	return header{Info: Info{
 		Kind: Exported, Traits: r.header.Traits, Coarsened: !options.Exact,

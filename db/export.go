@@ -42,56 +42,84 @@ func Export(recording, path string, options ExportOptions) (int64, error) {
 		return 0, err
 	}
 	defer r.Close()
-	if r.header.Kind == Exported {
-		return 0, named(recording, errors.New("this is an export already: send it as it is"))
-	}
-	e := exporter{numbers: numbering{}, exact: options.Exact, runs: map[*Run]*Run{}, earlier: map[ID]storedBody{}}
-	e.recorded = r.header.Kind == Recorded
-	e.from, e.to = options.micros()
-	if e.usual, err = meanLengths(r); err != nil {
-		return 0, err
-	}
-	if e.days, err = findLocalDays(r); err != nil {
-		return 0, err
-	}
-	h, err := r.exportHeader(options)
+	e, h, err := r.newExporter(options)
 	if err != nil {
 		return 0, err
 	}
+	w, err := create(path, h)
+	if err != nil {
+		return 0, err
+	}
+	defer w.Discard()
+	count, err := e.exportTo(w)
+	if err != nil {
+		return 0, err
+	}
+	return count, w.Close()
+}
+
+// An exporter holds what is settled before the first request is written.
+type exporter struct {
+	recording *Reader
+	from, to  int64
+	shift     int64 // microseconds
+	days      *localDays
+	exact     bool
+	usual     usualLengths
+}
+
+// newExporter also returns the export's header.
+func (r *Reader) newExporter(options ExportOptions) (e *exporter, h header, err error) {
+	if r.header.Kind == Exported {
+		return nil, h, named(r.path, errors.New("this is an export already: send it as it is"))
+	}
+	e = &exporter{recording: r, exact: options.Exact}
+	e.from, e.to = options.micros()
 	if !r.header.NoTimes {
 		e.shift = r.header.shift()
 	}
-	if e.w, err = create(path, h); err != nil {
-		return 0, err
+	if e.usual, err = meanLengths(r); err != nil {
+		return nil, h, err
 	}
-	defer e.w.Discard()
-	if err := r.Each(e.export); err != nil {
-		return 0, err
+	if e.days, err = findLocalDays(r); err != nil {
+		return nil, h, err
 	}
-	for i := range r.header.Runs {
-		if run := &r.header.Runs[i]; run.Lost() > 0 && run.Start < e.to && run.End >= e.from && e.runs[run] == nil {
-			e.exportedRun(run, e.shift) // its losses count even if none of its requests was stored
-		}
-	}
-	if e.count == 0 {
-		return 0, named(recording, ErrNothingToExport)
-	}
-	return e.count, e.w.Close()
+	h, err = r.exportHeader(options)
+	return e, h, err
 }
 
-type exporter struct {
-	w        *Writer
-	numbers  numbering
-	serial   int64 // of the latest request, among all that the recording still holds
-	from, to int64
-	shift    int64 // microseconds
-	days     *localDays
-	exact    bool
-	usual    usualLengths
-	recorded bool
-	runs     map[*Run]*Run
-	earlier  map[ID]storedBody // by URL, from before the period
-	count    int64
+// An exportWriter writes one format.
+type exportWriter interface {
+	keepRun(Run) *Run
+	add(serial int64, run *Run, record *Record) error
+}
+
+// An exportPass is one time through the recording.
+type exportPass struct {
+	*exporter
+	w       exportWriter
+	numbers numbering
+	serial  int64 // of the latest request, among all that the recording still holds
+	runs    map[*Run]*Run
+	earlier map[ID]storedBody // by URL, from before the period
+	count   int64
+}
+
+func (e *exporter) exportTo(w exportWriter) (count int64, err error) {
+	pass := exportPass{exporter: e, w: w, numbers: numbering{}, runs: map[*Run]*Run{}, earlier: map[ID]storedBody{}}
+	if err := e.recording.Each(pass.export); err != nil {
+		return 0, err
+	}
+	for i := range e.recording.header.Runs {
+		run := &e.recording.header.Runs[i]
+		if run.Lost() > 0 && run.Start < e.to && run.End >= e.from && pass.runs[run] == nil {
+			pass.exportedRun(run, e.shift) // its losses count even if none of its requests was stored
+		}
+	}
+	if pass.count == 0 {
+		return 0, named(e.recording.path, ErrNothingToExport)
+	}
+	return pass.count, nil
 }
 
 type storedBody struct {
@@ -100,7 +128,7 @@ type storedBody struct {
 }
 
 // carrySize gives a cached response the size of a load that lies before the period.
-func (e *exporter) carrySize(r *Record) {
+func (e *exportPass) carrySize(r *Record) {
 	if r.Flags&(Failed|SizeEstimated) != 0 || r.Status != http.StatusOK && r.Status != http.StatusNotModified {
 		return
 	}
@@ -113,7 +141,7 @@ func (e *exporter) carrySize(r *Record) {
 	}
 }
 
-func (e *exporter) export(entry *Entry) error {
+func (e *exportPass) export(entry *Entry) error {
 	e.numbers.renumber(&entry.Record) // outside the period too, so that no number depends on it
 	e.serial++
 	e.carrySize(&entry.Record)
@@ -122,7 +150,8 @@ func (e *exporter) export(entry *Entry) error {
 	}
 	// Format 1 kept these times, and took a worker's script from the disk for an untimed load.
 	entry.HideFetchTime()
-	if e.recorded && entry.ServedBy == SourceNetwork && entry.FirstByte == Unknown {
+	isTimed := e.recording.header.Kind == Recorded && entry.Run.Program != Addon
+	if isTimed && entry.ServedBy == SourceNetwork && entry.FirstByte == Unknown {
 		entry.hideStoredDates()
 	}
 	if !e.exact {
@@ -140,10 +169,11 @@ func (e *exporter) export(entry *Entry) error {
 }
 
 // exportedRun moves a run's start as far as its first request, and its end as far as its latest.
-func (e *exporter) exportedRun(run *Run, shift int64) *Run {
+func (e *exportPass) exportedRun(run *Run, shift int64) *Run {
 	if e.runs[run] == nil {
 		moved := *run
 		moved.id, moved.Browser = 0, majorVersion(run.Browser)
+		moved.Consent = e.recording.header.Consent()
 		moved.Start = min(max(run.Start, e.from), e.to) + shift
 		e.runs[run] = e.w.keepRun(moved)
 	}

@@ -145,7 +145,10 @@ func (c *connection) readHeader() (header, error) {
 	if err := c.queryRow("SELECT " + headerColumns + " FROM recording").Scan(h.fields()...); err != nil {
 		return h, damaged(err)
 	}
-	err := c.eachRow("SELECT "+runColumns+" FROM runs ORDER BY id", func(rows *sql.Rows) error {
+	if err := c.queryRow("SELECT count(*) FROM pragma_table_info('runs') WHERE name = 'device'").Scan(&h.hasSetups); err != nil {
+		return h, damaged(err)
+	}
+	err := c.eachRow("SELECT "+allRunColumns(h.hasSetups)+" FROM runs ORDER BY id", func(rows *sql.Rows) error {
 		h.Runs = append(h.Runs, Run{})
 		return rows.Scan(h.Runs[len(h.Runs)-1].fields()...)
 	})

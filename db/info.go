@@ -40,6 +40,8 @@ type Run struct {
 	Recorder  string // version of the program that wrote the run
 	Mobile    bool   // the browser posed as a phone
 	Scripted  bool   // a tour did the browsing
+	Setup
+	Consent Consent
 
 	Start, End int64 // microseconds since 1970, UTC
 	Finished   bool  // false while recording, and after a recorder was killed
@@ -67,6 +69,7 @@ type Entry struct {
 type header struct {
 	Info
 	version    int64
+	hasSetups  bool  // it has optionalRunColumns
 	shiftWeeks int64 // how far back exports move dates; 0 in an export, where it would undo the move
 	lastNumber int64 // unused, like the numbers table, but earlier releases expect both
 }
@@ -75,6 +78,32 @@ const (
 	headerColumns = "kind, origin, id_space, synthetic, no_headers, no_times, coarsened, shift_weeks, last_number"
 	runColumns    = "id, token, volunteer, browser, recorder, mobile, scripted, start_us, end_us, finished, lost_requests, bad_events, gaps"
 )
+
+// optionalRunColumns follow runColumns. A file of either format may lack them, and earlier releases pass over them.
+var optionalRunColumns = []struct{ name, kind, absent string }{
+	{"device", "INTEGER", "0"}, {"program", "INTEGER", "0"}, {"unseen", "INTEGER", "0"},
+	{"study", "TEXT", "''"}, {"consent", "TEXT", "''"}, {"agreed", "TEXT", "''"},
+}
+
+// allRunColumns returns what a query names to get a run's fields.
+func allRunColumns(hasOptional bool) string {
+	names := runColumns
+	for _, column := range optionalRunColumns {
+		if hasOptional {
+			names += ", " + column.name
+		} else {
+			names += ", " + column.absent
+		}
+	}
+	return names
+}
+
+func addOptionalRunColumns() (statements string) {
+	for _, c := range optionalRunColumns {
+		statements += "ALTER TABLE runs ADD COLUMN " + c.name + " " + c.kind + " NOT NULL DEFAULT " + c.absent + ";"
+	}
+	return statements
+}
 
 // fields serve both to scan and to insert, since database/sql follows pointers.
 func (h *header) fields() []any {
@@ -85,5 +114,6 @@ func (r *Run) fields() []any {
 	return []any{
 		&r.id, &r.token, &r.Volunteer, &r.Browser, &r.Recorder, &r.Mobile, &r.Scripted,
 		&r.Start, &r.End, &r.Finished, &r.LostRequests, &r.BadEvents, &r.Gaps,
+		&r.Device, &r.Program, &r.Unseen, &r.Consent.Study, &r.Consent.Digest, &r.Consent.Day,
 	}
 }

@@ -34,6 +34,9 @@ type pageReader struct {
 }
 
 func (r *Reader) eachRow(visit func(*row) error) error {
+	if r.lines != nil {
+		return r.lines.eachRow(visit)
+	}
 	p := pageReader{visit: visit}
 	if err := p.read(r); !errors.Is(err, errNotPlain) {
 		return err

@@ -15,14 +15,20 @@ const atRestParameters = "mode=ro&immutable=1"
 // It changes nothing and leaves nothing beside the file.
 type Reader struct {
 	path    string
-	conn    *connection
+	conn    *connection // nil for the add-on's format
+	lines   *linesFile  // nil for SQLite
 	header  header
 	atRest  os.FileInfo // set if the file is read without locks
 	scratch string      // a temporary folder to remove
 }
 
-// Open opens a recording or an export for reading. All errors of a Reader name the file.
+// Open opens a recording or an export for reading, the add-on's too. All errors of a Reader name the file.
 func Open(path string) (*Reader, error) {
+	if file, err := os.Stat(path); err == nil && file.Mode().IsRegular() {
+		if r, err := openLinesAt(path); !errors.Is(err, errForeign) {
+			return r, err
+		}
+	}
 	const attempts = 2 // a recorder that starts or ends meanwhile changes how the file must be opened
 	var err error
 	for range attempts {
@@ -109,6 +115,9 @@ func (r *Reader) Info() Info { return r.header.Info }
 
 // Count returns the number of requests.
 func (r *Reader) Count() (n int64, err error) {
+	if r.lines != nil {
+		return r.lines.Requests, nil
+	}
 	err = r.conn.queryRow("SELECT count(*) FROM requests").Scan(&n)
 	return n, named(r.path, err)
 }

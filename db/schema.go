@@ -1,4 +1,4 @@
-// Package db is the recording format: one SQLite file of anonymised requests.
+// Package db is the recording format: one SQLite file of anonymised requests, or from the add-on the same as JSON lines.
 // docs/recording-format.md describes its tables.
 package db
 

@@ -76,7 +76,7 @@ func create(path string, h header) (*Writer, error) {
 
 func (c *connection) initialise(h header) error {
 	identity := fmt.Sprintf("BEGIN IMMEDIATE; PRAGMA application_id = %d; PRAGMA user_version = %d;", applicationID, formatVersion)
-	if err := c.exec(identity + schema); err != nil {
+	if err := c.exec(identity + schema + addOptionalRunColumns()); err != nil {
 		return err
 	}
 	fields := h.fields()
@@ -156,7 +156,7 @@ func (w *Writer) saveRun(run *Run) error {
 	if run.id == 0 {
 		fields[0] = nil
 	}
-	return w.conn.queryRow("REPLACE INTO runs ("+runColumns+") VALUES "+placeholders(len(fields))+" RETURNING id", fields...).Scan(&run.id)
+	return w.conn.queryRow("REPLACE INTO runs ("+allRunColumns(true)+") VALUES "+placeholders(len(fields))+" RETURNING id", fields...).Scan(&run.id)
 }
 
 func (w *Writer) fail(err error) error {

@@ -60,6 +60,48 @@ need_okhttp() {
 
 need_npm() { command -v npm >/dev/null || apt_install npm; }
 
+# need_addon_packages installs what the add-on's build and checks need into addon/node_modules.
+need_addon_packages() {
+  need_npm || return 1
+  local dir=$root/addon
+  cmp -s "$dir/package-lock.json" "$dir/node_modules/.installed" && return
+  say "Installing the add-on's packages with npm."
+  (cd "$dir" && npm ci --silent --ignore-scripts --no-audit --no-fund >&2) && cp "$dir/package-lock.json" "$dir/node_modules/.installed"
+}
+
+need_firefox() { command -v firefox-esr >/dev/null || apt_install firefox-esr; }
+
+# read_release_arguments ARGUMENT...: sets study, dist, version, id, windows and addon, and goes to the project's folder. It needs usage.
+read_release_arguments() {
+  study= dist=dist version= id= windows=yes addon=yes
+  while [ $# -gt 0 ]; do
+    case $1 in
+      --study) [ -f "${2:-}" ] || fail "there is no study file ${2:-}; $usage"; study=$(cd "$(dirname "$2")" && pwd)/$(basename "$2"); shift ;;
+      --out) mkdir -p "${2:?$usage}"; dist=$(cd "$2" && pwd); shift ;;
+      --id) id=${2:?$usage}; shift ;;
+      --no-windows) windows= ;;
+      --no-addon) addon= ;;
+      -h | --help) echo "$usage"; exit ;;
+      *) [[ -z $version && $1 != -* ]] || fail "$usage"; version=$1 ;;
+    esac
+    shift
+  done
+  cd "$root"
+  need_toolchain
+  version=${version:-$(git describe --tags --always --dirty)}
+  [[ $version =~ ^[A-Za-z0-9][A-Za-z0-9.+_-]*$ ]] || fail "$usage"
+}
+
+# build_addon follows read_release_arguments, and prints the path of the xpi.
+build_addon() {
+  need_addon_packages || fail "the add-on needs Node.js 20 or later, and npm"
+  local xpi=$dist/pocketcache-${study:+study-}$version-firefox.xpi report
+  mkdir -p "$dist"
+  go run ./internal/dev/packaddon -study "$study" -version "$version" -id "$id" -out "$xpi"
+  report=$(addon/node_modules/.bin/addons-linter --boring "$xpi") || { rm "$xpi"; fail "Mozilla's linter refuses the add-on: $report"; }
+  echo "$xpi"
+}
+
 # need_workbox unpacks Workbox's scripts from npm into bin/.
 need_workbox() {
   export POCKETCACHE_WORKBOX=$root/bin/workbox

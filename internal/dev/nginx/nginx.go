@@ -61,6 +61,8 @@ type Server struct {
 	tb    testing.TB
 	dir   string
 	flags []string
+	// addresses are those of HTTP/1.1 and of HTTP/2.
+	addresses [2]string
 }
 
 // A Hit is a line of the log.
@@ -101,7 +103,7 @@ func start(tb testing.TB, site string) *Server {
 	}
 	// nginx takes over sockets that are open already, so that no port can be taken meanwhile.
 	cmd.Env, cmd.Stderr = append(os.Environ(), "NGINX=3;4;"), tb.Output()
-	var addresses [2]string
+	addresses := &s.addresses
 	for i := range addresses {
 		listener, err := net.ListenTCP("tcp4", &net.TCPAddr{IP: net.IPv4(127, 0, 0, 1)})
 		s.must(err)
@@ -158,6 +160,14 @@ func (s *Server) Put(path, body string) { s.write(filepath.Join("www", path), []
 
 // Flags make a browser trust the server, send it the requests for all hosts under .test, and make no others.
 func (s *Server) Flags() []string { return s.flags }
+
+// AddressOf returns where the server answers for a host.
+func (s *Server) AddressOf(host string) string {
+	if strings.HasSuffix(host, HTTP1) {
+		return s.addresses[0]
+	}
+	return s.addresses[1]
+}
 
 // Log returns the answered requests so far.
 func (s *Server) Log() (hits []Hit) {

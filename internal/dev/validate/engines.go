@@ -13,6 +13,7 @@ import (
 	"syscall"
 
 	"pocketcache/capture"
+	"pocketcache/internal/dev/firefoxtest"
 	"pocketcache/internal/record/chromium"
 )
 
@@ -125,15 +126,16 @@ func (s *stage) keepRunning(ctx context.Context, program string, arguments ...st
 	return fmt.Errorf("%s ended early (%w): %s", program, err, &said)
 }
 
-//go:embed clients/firefox.js
-var firefoxPreferences string
+func (s *stage) firefox() firefoxtest.Options {
+	return firefoxtest.Options{Dir: s.dir, ProxyPort: s.proxyPort(), CacheBytes: s.size}
+}
 
 func playFirefox(ctx context.Context, s *stage, page string) error {
-	preferences := strings.NewReplacer("PORT", s.proxyPort(), "KIB", strconv.FormatInt(s.size>>10, 10)).Replace(firefoxPreferences)
-	if err := errors.Join(s.trust(s.path("profile")), os.WriteFile(s.path("profile/user.js"), []byte(preferences), 0o600)); err != nil {
+	options := s.firefox()
+	if err := errors.Join(s.trust(options.Profile()), options.WriteProfile()); err != nil {
 		return err
 	}
-	return s.keepRunning(ctx, "firefox-esr", "--headless", "--no-remote", "--profile", s.path("profile"), page)
+	return s.keepRunning(ctx, firefoxtest.Program, "--headless", "--no-remote", "--profile", options.Profile(), page)
 }
 
 //go:embed clients/OkHttp.java

@@ -9,7 +9,8 @@ import (
 	"net/http/httptest"
 	"os"
 	"path/filepath"
-	"strings"
+
+	"pocketcache/internal/dev/testsite"
 )
 
 // A stage is where an engine runs: a folder of its own, and all the web that it can reach.
@@ -39,17 +40,12 @@ func newStage(parent string, size int64, https bool, site http.Handler) (*stage,
 		s.secure.Config.ErrorLog = log.New(io.Discard, "", 0) // an engine's own traffic fails its handshakes
 		s.secure.StartTLS()
 	}
-	s.plain = httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		switch {
-		case !strings.HasSuffix(strings.TrimSuffix(r.Host, ":443"), ".test"):
-			w.Header().Set("Cache-Control", "no-store")
-			w.WriteHeader(http.StatusForbidden)
-		case r.Method == http.MethodConnect && https:
-			s.tunnel(w)
-		default:
-			site.ServeHTTP(w, r)
+	s.plain = testsite.Proxy(site, func(string) string {
+		if !https {
+			return ""
 		}
-	}))
+		return s.secure.Listener.Addr().String()
+	})
 	return s, nil
 }
 
@@ -61,24 +57,6 @@ func (s *stage) path(name string) string { return filepath.Join(s.dir, name) }
 func (s *stage) proxyPort() string {
 	_, port, _ := net.SplitHostPort(s.plain.Listener.Addr().String())
 	return port
-}
-
-func (s *stage) tunnel(w http.ResponseWriter) {
-	client, _, err := http.NewResponseController(w).Hijack()
-	if err != nil {
-		return
-	}
-	defer client.Close()
-	site, err := net.Dial("tcp", s.secure.Listener.Addr().String())
-	if err != nil {
-		return
-	}
-	_, _ = io.WriteString(client, "HTTP/1.1 200 OK\r\n\r\n")
-	go func() {
-		_, _ = io.Copy(site, client)
-		_ = site.Close()
-	}()
-	_, _ = io.Copy(client, site)
 }
 
 func (s *stage) close() {

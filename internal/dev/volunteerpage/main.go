@@ -24,12 +24,9 @@ func main() {
 	log.SetFlags(0)
 	studyPath := flag.String("study", "", "a study file, to check and to begin with")
 	flag.Parse()
-	study, err := studyfile.Load(*studyPath)
+	study, err := studyfile.LoadToHandOut(*studyPath, time.Now())
 	if err != nil {
 		log.Fatal(err)
-	}
-	if study.IsOver(time.Now()) {
-		log.Fatalf("%s: the study ended on %s: give a later date in ends", *studyPath, study.LastDay())
 	}
 	fmt.Println(head)
 	if study.Name != "" {

@@ -122,11 +122,12 @@ func (h *Hasher) ParseSite(text string) (Domain, error) {
 	if !strings.Contains(text, "://") {
 		text = "https://" + text
 	}
-	host := strings.TrimLeft(headers.Host(text), "*.")
+	host := strings.TrimSuffix(strings.TrimLeft(headers.Host(text), "*."), ".")
 	if ascii, err := idna.Lookup.ToASCII(host); err == nil {
 		host = ascii
 	}
 	isName := strings.ContainsAny(host, ".:") || host == "localhost"
+	isName = isName && !strings.Contains(host+".", "..")
 	if !isName || strings.ContainsFunc(host, func(r rune) bool { return r > unicode.MaxASCII || strings.ContainsRune(" \t*,;\"'", r) }) {
 		return 0, errors.New("not a site's name: write it with its ending, as in example.com")
 	}

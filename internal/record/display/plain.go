@@ -20,8 +20,8 @@ func Consent(sendsSummary bool) []string {
 	return []string{
 		"pocketcache records the requests that your browser makes, to study how much cache a phone needs.",
 		"Kept: for each request its time, size, status and caching rules, and codes that stand for its address and site. " +
-			"The codes are made with a secret key that stays on this computer.",
-		"Never kept: addresses, site names, cookies, titles, what you type or what pages say. Nothing from private windows.",
+			"The codes are made with a secret key that stays on this device.",
+		"Never kept: addresses, site names, cookies, titles, what you type or what pages say. Nothing from private windows or tabs.",
 		"Nothing is sent anywhere: you decide at the end whether to share one file. " + file,
 		"At any time you can pause, keep a site out, erase what was recorded, or leave.",
 	}

@@ -77,6 +77,15 @@ func Load(path string) (s Study, err error) {
 	return s, nil
 }
 
+// LoadToHandOut is [Load] that also refuses a study which is over.
+func LoadToHandOut(path string, now time.Time) (Study, error) {
+	s, err := Load(path)
+	if err == nil && s.IsOver(now) {
+		err = fmt.Errorf("%s: the study ended on %s: give a later date in ends", path, s.LastDay())
+	}
+	return s, err
+}
+
 func (s *Study) check() error {
 	isUnprintable := func(r rune) bool { return unicode.IsControl(r) && !unicode.IsSpace(r) }
 	for _, field := range [][2]string{{"name", s.Name}, {"contact", s.Contact}, {"consent", s.Consent}, {"send_to", s.SendTo}} {
@@ -121,12 +130,16 @@ func (s *Study) About() string {
 	return fmt.Sprintf("This is the study “%s”. It records until the end of %s, and then asks you to send %s. Contact: %s", s.Name, s.LastDay(), what, s.Contact)
 }
 
-var blankLine = regexp.MustCompile(`\n\s*\n`)
+var (
+	blankLine = regexp.MustCompile(`\n\s*\n`)
+	listItem  = regexp.MustCompile(`(?m)^[ \t]*([-*+•–]|\d{1,2}[.)]|[a-z]\))[ \t]`)
+)
 
-// Terms are the paragraphs that a volunteer agrees to: the lead's, and then what the program does.
+// Terms are the paragraphs that a volunteer agrees to: the lead's, and then what the program does. Each item of a list is one.
 func (s *Study) Terms() []string {
 	if s.Name == "" {
 		return display.Consent(false)
 	}
-	return append(blankLine.Split(strings.TrimSpace(s.Consent), -1), display.Consent(s.Result == Summary)...)
+	text := strings.TrimSpace(listItem.ReplaceAllString(s.Consent, "\n$1 "))
+	return append(blankLine.Split(text, -1), display.Consent(s.Result == Summary)...)
 }

@@ -5,6 +5,7 @@
 package studytab
 
 import (
+	"bytes"
 	"context"
 	_ "embed"
 	"encoding/json"
@@ -13,6 +14,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"text/template"
 	"time"
 
 	"github.com/chromedp/cdproto"
@@ -28,15 +30,26 @@ import (
 
 var (
 	//go:embed page.html
-	html []byte
+	html string
+	// Script draws a view in the page.
+	//
 	//go:embed page.js
-	script string
+	Script string
+	//go:embed tab.js
+	tabScript string
 )
+
+// Page returns the page of the study's tab, or the add-on's.
+func Page(isAddon bool) []byte {
+	var page bytes.Buffer
+	_ = template.Must(template.New("").Parse(html)).Execute(&page, struct{ IsAddon bool }{isAddon}) // a buffer takes all
+	return page.Bytes()
+}
 
 // Write saves the page, and returns its address.
 func Write(path string) (address string, err error) {
 	file := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(path), "/")}
-	return file.String(), safefile.Replace(path, html)
+	return file.String(), safefile.Replace(path, Page(false))
 }
 
 // A Study is what stands behind the page. Its methods are called one at a time.
@@ -213,7 +226,7 @@ func (k *Keeper) adopt(ctx context.Context, id target.ID) error {
 	}
 	address, _ := json.Marshal(frame.URL) // a string always can be
 	made, err := chromium.Call[evaluated](ctx, k.Client, t.session, cdproto.CommandRuntimeEvaluate,
-		runtime.EvaluateParams{ContextID: world.ExecutionContextID, Expression: "(" + script + ")(" + string(address) + ")"})
+		runtime.EvaluateParams{ContextID: world.ExecutionContextID, Expression: Script + tabScript + "keepStudyTab(" + string(address) + ")"})
 	t.handle = made.Result.ObjectID
 	if err != nil || t.handle == "" {
 		return errNotOurs

@@ -10,6 +10,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"pocketcache/db"
 	"pocketcache/internal/bytesize"
 	"pocketcache/internal/replay/cachespec"
 	"pocketcache/internal/replay/input"
@@ -33,10 +34,12 @@ Examples:
 		Flags: slices.Concat(budgetFlags(), inputFlags(), []cli.Flag{
 			&cli.BoolFlag{Name: "names", Usage: "list the hosts and URLs that cost most; no name is shown otherwise", DisableDefaultText: true},
 			&cli.UintFlag{Name: "min-days", Usage: "leave out people who have requests on fewer than `N` days", DefaultText: "none"},
+			&cli.StringFlag{Name: "recorded-on", Usage: "count only the people who were recorded on a `DEVICE`: phone or computer"},
 		}),
 		Action: func(c *cli.Context) error {
 			j := newJob(c, formatJSON)
 			j.caches.MinDays = int(min(c.Uint("min-days"), math.MaxInt32))
+			read(&j.flagReader, "recorded-on", &j.caches.RecordedOn, parseDevice)
 			return j.run(j.openTracesAndSummaries, j.readSizing())
 		},
 	}
@@ -84,6 +87,13 @@ func parseBudget(text string) (int64, error) {
 		err = errors.New("give a size above 0")
 	}
 	return bytes, err
+}
+
+func parseDevice(text string) (device db.Device, err error) {
+	if device.UnmarshalText([]byte(strings.ToLower(text))) != nil || device != db.Phone && device != db.Computer {
+		return 0, errors.New("give phone or computer")
+	}
+	return device, nil
 }
 
 func parseSteps(text string) (int, error) {

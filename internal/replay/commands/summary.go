@@ -2,6 +2,7 @@ package commands
 
 import (
 	"errors"
+	"fmt"
 	"os"
 
 	"github.com/urfave/cli/v2"
@@ -9,6 +10,7 @@ import (
 	"pocketcache/internal/command"
 	"pocketcache/internal/replay/input"
 	"pocketcache/internal/replay/summary"
+	"pocketcache/internal/replay/trace"
 )
 
 func summaryCommand() *cli.Command {
@@ -49,7 +51,10 @@ func summarise(c *cli.Context) error {
 		return err
 	}
 	defer data.Close()
-	file, err := summary.Run(c.Context, c.Args().First(), data.Source)
+	if len(data.Files) != 1 || data.Files[0].Format != trace.FormatRecording {
+		return fmt.Errorf("%s is not one pocketcache recording: name a file that 'capture', the add-on or 'replay convert' wrote", c.Args().First())
+	}
+	file, err := summary.Run(c.Context, data.Source, func(float64) {})
 	if err != nil {
 		return err
 	}

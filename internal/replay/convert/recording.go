@@ -19,7 +19,9 @@ func writeRecording(ctx context.Context, t *trace.Trace, path string) error {
 	for i := range t.Len() {
 		user := userOf(t, i)
 		if runs[user] == nil {
-			runs[user] = w.AddRun(db.Run{Volunteer: userName(user), Recorder: command.Version(), Start: t.Time[i], Finished: true})
+			runs[user] = w.AddRun(db.Run{
+				Volunteer: userName(user), Recorder: command.Version(), Setup: t.SetupOf(int(user)), Start: t.Time[i], Finished: true,
+			})
 		}
 		runs[user].End = t.Time[i]
 		if i == 0 {

@@ -162,7 +162,8 @@ var WebView = func() *Profile {
 	return &p
 }()
 
-var firefox = &Profile{
+// Firefox is the default for the add-on's files.
+var Firefox = &Profile{
 	Name: "firefox", Title: "Firefox", Policy: "firefox", DefaultSize: 190 * mib, Setting: firefoxSetting,
 	rules: servesWhileRevalidating | skipsValidationInHistory | revalidatesOnVaryMismatch | revalidatesOnNoCache |
 		obeysRequestAge | obeysMaxStale | requestNoStoreBypasses | invalidatesOnError |
@@ -214,7 +215,7 @@ var OkHTTP = &Profile{
 	largestEntry:     Ideal.largestEntry,
 }
 
-var profiles = append([]*Profile{Ideal, Chrome, WebView, firefox, safari, OkHTTP}, libraries...)
+var profiles = append([]*Profile{Ideal, Chrome, WebView, Firefox, safari, OkHTTP}, libraries...)
 
 // Profiles returns them all.
 func Profiles() []*Profile { return slices.Clone(profiles) }

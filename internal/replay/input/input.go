@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 
+	"pocketcache/db"
 	"pocketcache/internal/replay/cachespec"
 	"pocketcache/internal/replay/httpcache"
 	"pocketcache/internal/replay/model"
@@ -36,11 +37,11 @@ func Open(ctx context.Context, paths []string, options trace.Options, shared boo
 func OpenWithSummaries(ctx context.Context, paths []string, options trace.Options, caches cachespec.Spec, admit func() error) (*Data, error) {
 	d := new(Data)
 	if caches.Profile != nil {
-		d.Summaries.Profile = caches.Profile.Name
+		d.Summaries.Named = caches.Profile.Name
 	}
-	options.Summary = func(file trace.File, content io.Reader) error {
+	options.Summary = func(file trace.File, content io.Reader) (db.Program, error) {
 		if err := admit(); err != nil {
-			return fmt.Errorf("%w, so %w", trace.ErrOnlyTotals, err)
+			return 0, fmt.Errorf("%w, so %w", trace.ErrOnlyTotals, err)
 		}
 		return d.Summaries.Add(file, content)
 	}
@@ -53,11 +54,21 @@ func (d *Data) open(ctx context.Context, paths []string, options trace.Options, 
 		return nil, err
 	}
 	d.Files, d.damaged, d.filters, d.release = opened.Files(), opened.Damaged(), options, opened.Close
+	d.Summaries.Close(d.addonFiles() == len(d.Files))
 	if d.Source, err = simulation.Open(ctx, opened, shared); err != nil {
 		d.Close()
 		return nil, err
 	}
 	return d, nil
+}
+
+func (d *Data) addonFiles() (count int) {
+	for _, file := range d.Files {
+		if file.Program&db.Addon != 0 {
+			count++
+		}
+	}
+	return count
 }
 
 // Close removes any temporary files.
@@ -77,12 +88,18 @@ func (d *Data) Resolve(caches cachespec.Spec, policies string) (config simulatio
 			defaults.Profile = httpcache.OkHTTP
 		}
 	}
+	isOpen := caches.NamedProfile() == nil
 	if d.Summaries.Len() > 0 {
-		if caches.Profile, err = httpcache.Find(d.Summaries.Profile); err != nil {
+		if caches.Profile, err = httpcache.Find(d.Summaries.Profile()); err != nil {
 			return config, err
 		}
 	}
-	return caches.Resolve(defaults)
+	config, err = caches.Resolve(defaults)
+	if isOpen && d.Model == nil && d.addonFiles() > 0 && config.Profile == httpcache.Chrome {
+		d.Source.Warn(fmt.Sprintf("%d of the %d files are from Firefox, but all are replayed under the chrome profile. "+
+			"--browser firefox replays all under Firefox's.", d.addonFiles(), len(d.Files)))
+	}
+	return config, err
 }
 
 // Record says that a result was made from the data.

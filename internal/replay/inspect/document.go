@@ -13,12 +13,13 @@ import (
 	"pocketcache/internal/prose"
 	"pocketcache/internal/replay/provenance"
 	"pocketcache/internal/replay/render"
+	"pocketcache/internal/replay/trace"
 	"pocketcache/internal/replay/tracestats"
 )
 
 // Document describes the senders and the workload, and says how the files were read.
 func (r *Result) Document() *render.Document {
-	blocks := []render.Block{r.Notice(), r.sendersTable()}
+	blocks := []render.Block{r.Notice(), r.sendersTable(), r.unseen()}
 	if len(r.Damaged) > 0 {
 		blocks = append(blocks, render.Group{render.Say("Left out as damaged:"), render.ListOf(render.Bullets, r.Damaged...)})
 	}
@@ -64,13 +65,37 @@ func (r *Result) sendersTable() render.Block {
 	if len(r.Senders) == 0 {
 		return nil
 	}
-	rows := [][]string{{"Volunteer", "sent", "days", "requests", "lost", "duplicates", "version"}}
+	rows := [][]string{{"Volunteer", "sent", "device", "days", "requests", "lost", "duplicates", "recorder"}}
 	for _, p := range r.senders() {
 		rows = append(rows, []string{
-			p.ID, p.Result, prose.Number(p.Days), prose.Number(p.Requests), prose.Number(p.Lost), prose.Number(p.Duplicates), cmp.Or(p.Version, "-"),
+			p.ID, p.Result, cmp.Or(p.Device.String(), "-"), prose.Number(p.Days), prose.Number(p.Requests), prose.Number(p.Lost),
+			prose.Number(p.Duplicates), cmp.Or(strings.TrimSpace(p.Recorder.String()+" "+p.Version), "-"),
 		})
 	}
 	return render.Table{Rows: rows}
+}
+
+var unseenWords = []struct {
+	db.Unseen
+	words string
+}{
+	{db.UnseenMemoryHits, "what a page's own memory answered"},
+	{db.UnseenWorkerHits, "what a service worker answered"},
+	{db.UnseenCacheModes, "that a request told the cache to stand aside"},
+	{db.UnseenCutResponses, "the headers of a response that was given up, which counts as failed"},
+}
+
+func (r *Result) unseen() render.Block {
+	var words []string
+	for _, kind := range unseenWords {
+		if slices.ContainsFunc(r.Senders, func(s trace.Sender) bool { return s.Unseen&kind.Unseen != 0 }) {
+			words = append(words, kind.words)
+		}
+	}
+	if words == nil {
+		return nil
+	}
+	return render.Group{render.Say("The add-on's files do not show:"), render.ListOf(render.Bullets, words...)}
 }
 
 // workloadFacts returns a label and a value for each.

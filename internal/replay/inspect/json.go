@@ -4,6 +4,7 @@ import (
 	"io"
 	"maps"
 	"slices"
+	"strings"
 	"time"
 
 	"pocketcache/db"
@@ -76,6 +77,10 @@ type senderJSON struct {
 	Lost       int64  `json:"lost"`
 	Version    string `json:"version"`
 	Duplicates int    `json:"duplicates"`
+	// These are empty where the files do not say.
+	Device   db.Device  `json:"device"`
+	Recorder db.Program `json:"recorder"`
+	Unseen   []string   `json:"unseen"`
 }
 
 func (r *Result) senders() []senderJSON {
@@ -85,7 +90,10 @@ func (r *Result) senders() []senderJSON {
 		if p.IsSummary {
 			result = trace.FormatSummary
 		}
-		all = append(all, senderJSON{p.Volunteer, result, p.Days, p.Requests, p.Lost, p.Recorder, p.Duplicates})
+		all = append(all, senderJSON{
+			ID: p.Volunteer, Result: result, Days: p.Days, Requests: p.Requests, Lost: p.Lost, Version: p.Recorder, Duplicates: p.Duplicates,
+			Device: p.Device, Recorder: p.Program, Unseen: strings.Fields(p.Unseen.String()),
+		})
 	}
 	return all
 }

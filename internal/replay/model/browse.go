@@ -86,7 +86,7 @@ func (b *browsing) load(v *Visit, once, session id, add func(*db.Record)) {
 			continue
 		}
 		b.request(&l, &f, i == 0 && !b.web.isNative)
-		if b.renderer.holds(&b.record) {
+		if !page[i].isPastMemory && b.renderer.holds(&b.record) {
 			b.record.ServedBy = db.SourceMemoryCache
 		}
 		add(&b.record)

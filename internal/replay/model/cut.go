@@ -18,7 +18,7 @@ func CutPages(t *trace.Trace) (*Pages, error) {
 		return nil, errors.New("it has no response headers, which pages need: give a HAR file, OkHttp's log, or a recording such as 'capture record --tour' makes")
 	}
 	c := cutter{Trace: t, isNative: !pageload.HasPages(t), full: fullResponses(t), bySite: map[uint32]*siteLoads{}, sitesOf: map[use]int{}}
-	c.isKeptByWorker = keptByWorker(t)
+	c.isKeptByWorker, c.isPastMemory = keptByWorker(t), t.Unseen()&db.UnseenMemoryHits != 0
 	for _, rows := range t.RowsByUser() {
 		if c.isNative {
 			c.addScreens(rows)
@@ -53,6 +53,7 @@ func fullResponses(t *trace.Trace) []int32 {
 type cutter struct {
 	*trace.Trace
 	isNative       bool
+	isPastMemory   bool
 	full           []int32
 	isKeptByWorker map[uint32]bool // by object
 	sites          []*siteLoads
@@ -143,6 +144,7 @@ func (c *cutter) resource(row int, began int64) Resource {
 		r.Recorded = r.Date // a new copy would be dated now
 	}
 	r.isVolatile = c.Names != nil && urlshape.VolatileParameters(c.Names.Objects[object], time.UnixMicro(c.Time[row])) != nil
+	r.isPastMemory = c.isPastMemory
 	r.Unchanged = db.Unknown
 	if r.LastModified > 0 {
 		r.Unchanged = max(r.Recorded-r.LastModified, 0)

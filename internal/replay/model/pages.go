@@ -38,6 +38,7 @@ type Resource struct {
 	began          int64 // when its page did, in microseconds
 	isVolatile     bool  // its URL looks signed, or holds the time
 	isKeptByWorker bool
+	isPastMemory   bool  // its recorder saw only what the browser's memory did not answer, so none is taken away again
 	Unchanged      int64 // the seconds since it was last modified, or db.Unknown
 
 	ThirdParty bool // other sites use its host

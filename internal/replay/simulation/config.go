@@ -4,6 +4,7 @@ package simulation
 import (
 	"time"
 
+	"pocketcache/db"
 	"pocketcache/internal/replay/httpcache"
 	"pocketcache/policy"
 )
@@ -20,6 +21,7 @@ type Config struct {
 	Retention httpcache.Retention // the browser's, with what the user changed
 
 	MinDays     int            // leaves out each user who has requests on fewer days; not for a sweep
+	RecordedOn  db.Device      // if set, leaves out each user of any other; likewise
 	Shared      bool           // one cache for all users
 	Zone        *time.Location // where days begin; nil follows the trace
 	Network     Network

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"pocketcache/db"
 	"pocketcache/internal/replay/trace"
 	"pocketcache/internal/replay/tracestats"
 )
@@ -25,6 +26,11 @@ func (p *Population) notePart(part int, t *trace.Trace) error {
 	if p.config.Profile.IsIdeal() && slices.ContainsFunc(t.Facts, func(f trace.Facts) bool { return f.Status == 206 }) {
 		p.notes[part].warnings = append(slices.Clip(t.Warnings),
 			"The ideal profile counts each request for a range (status 206) as the whole object, which overstates the bytes of audio and video.")
+	}
+	replays := p.config.ProfileOptions
+	if replays.ReplayMemoryHits && t.Unseen()&db.UnseenMemoryHits != 0 || replays.ReplayWorkerHits && t.Unseen()&db.UnseenWorkerHits != 0 {
+		p.notes[part].warnings = append(slices.Clip(p.notes[part].warnings),
+			"Firefox does not show its add-on what a page's memory or a service worker answers, so those requests can't be replayed.")
 	}
 	if p.config.Profile.IsIdeal() {
 		p.notes[part].resized = t.Resized()

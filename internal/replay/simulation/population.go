@@ -93,23 +93,26 @@ func (p *Population) eachInPart(ctx context.Context, part int, t *trace.Trace, p
 	return pass.EndPart(part, len(workloads))
 }
 
-// workloadsOf returns the rows of each cache, and none for a user who has too few days.
+// workloadsOf returns the rows of each cache, and none for a user who is left out.
 func (p *Population) workloadsOf(t *trace.Trace) [][]int32 {
+	takesAll := p.config.MinDays == 0 && p.config.RecordedOn == 0
 	switch {
 	case t.Len() == 0:
 		return nil
-	case p.config.Shared && p.config.MinDays == 0:
+	case takesAll && p.config.Shared:
 		return [][]int32{t.AllRows()}
+	case takesAll:
+		return t.RowsByUser()
 	}
-	users := t.RowsByUser()
+	users, result := t.RowsByUser(), p.result
+	if p.passes > 0 { // the first pass has counted them
+		result = &Result{Config: *p.config}
+	}
+	p.mu.Lock()
+	defer p.mu.Unlock()
 	for user, rows := range users {
-		if p.config.MinDays > 0 && t.Calendar(p.config.Zone).Days(rows) < p.config.MinDays {
+		if !result.Admit(t.SetupOf(user).Device, t.Calendar(p.config.Zone).Days(rows), int64(len(rows))) {
 			users[user] = nil
-			if p.passes == 0 {
-				p.mu.Lock()
-				p.result.LeaveOut(int64(len(rows)))
-				p.mu.Unlock()
-			}
 		}
 	}
 	if p.config.Shared {

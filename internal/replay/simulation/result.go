@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"pocketcache/db"
 	"pocketcache/internal/replay/httpcache"
 	"pocketcache/internal/replay/trace"
 	"pocketcache/internal/replay/tracestats"
@@ -139,15 +140,28 @@ type Result struct {
 	Warnings  []string
 
 	Senders []trace.Sender // of the recordings and summaries
-	// TooFewDays counts those who were left out by Config.MinDays.
-	TooFewDays struct{ People, Requests int64 }
+	// These count those who were left out by Config.MinDays, and by Config.RecordedOn.
+	TooFewDays, OtherDevice Excluded
 }
 
-// LeaveOut counts a user who has too few days.
-func (r *Result) LeaveOut(requests int64) {
+// Excluded counts people who are left out.
+type Excluded struct{ People, Requests int64 }
+
+// Admit reports whether a user is to be replayed, and otherwise counts them.
+func (r *Result) Admit(device db.Device, days int, requests int64) bool {
+	var excluded *Excluded
+	switch {
+	case r.RecordedOn != 0 && device != r.RecordedOn:
+		excluded = &r.OtherDevice
+	case days < r.MinDays:
+		excluded = &r.TooFewDays
+	default:
+		return true
+	}
 	r.Users--
-	r.TooFewDays.People++
-	r.TooFewDays.Requests += requests
+	excluded.People++
+	excluded.Requests += requests
+	return false
 }
 
 // Index returns the place in Cells of a policy and a size, each by its place in the Config.
@@ -225,7 +239,7 @@ func (r *Result) NotCounted() map[string]int64 {
 	counts := map[string]int64{
 		"memory cache": r.LeftOut.MemoryHits, "service worker": r.LeftOut.WorkerHits,
 		"background refresh": r.LeftOut.BackgroundRefreshes, "preflight cache": r.LeftOut.Preflights,
-		"warm-up": r.WarmedUp, "too few days": r.TooFewDays.Requests,
+		"warm-up": r.WarmedUp, "too few days": r.TooFewDays.Requests, "another device": r.OtherDevice.Requests,
 	}
 	maps.DeleteFunc(counts, func(_ string, n int64) bool { return n == 0 })
 	return counts

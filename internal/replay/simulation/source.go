@@ -23,9 +23,9 @@ type Source struct {
 	kept   []bool // by part
 	// KeepRequests is how many more requests may stay in memory between passes, for parts that are costly to make again.
 	KeepRequests int
-	warnings     []string // of an input that has no part to carry them
+	warnings     []string // that no part carries
 
-	hasHeaders, hasTimings, isRecent, isOkHTTP bool
+	hasHeaders, hasTimings, isRecent, isOkHTTP, isFirefox bool
 }
 
 // NewSource loads as many parts as it takes to choose defaults.
@@ -77,13 +77,18 @@ func Open(ctx context.Context, input *trace.Input, shared bool) (*Source, error)
 		s.warnings = input.Warnings()
 	}
 	s.isOkHTTP = allAre(trace.FormatOkHTTP)
+	s.isFirefox = !slices.ContainsFunc(input.Files(), func(f trace.File) bool { return f.Program != db.Addon })
 	return s, nil
 }
+
+// Warn adds a warning to every result that is made from the source.
+func (s *Source) Warn(warning string) { s.warnings = append(slices.Clip(s.warnings), warning) }
 
 // FromTrace returns a source of one part.
 func FromTrace(t *trace.Trace) *Source {
 	s := &Source{parts: 1, kept: make([]bool, 1), loaded: map[int]*trace.Trace{}}
 	s.keep(t)
+	s.isFirefox = t.Len() > 0 && t.SetupOf(0).Program == db.Addon
 	return s
 }
 
@@ -101,13 +106,16 @@ func hasHeaders(t *trace.Trace) bool {
 	return false
 }
 
-// DefaultProfile is Ideal for an input without response headers, OkHTTP for its own log, and otherwise Chrome.
+// DefaultProfile is Ideal for an input without response headers, OkHTTP for its own log, Firefox
+// for the add-on's files, and otherwise Chrome.
 func (s *Source) DefaultProfile() *httpcache.Profile {
 	switch {
 	case !s.hasHeaders:
 		return httpcache.Ideal
 	case s.isOkHTTP:
 		return httpcache.OkHTTP
+	case s.isFirefox:
+		return httpcache.Firefox
 	}
 	return httpcache.Chrome
 }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"pocketcache/internal/bytesize"
+	"pocketcache/internal/prose"
 	"pocketcache/internal/replay/simulation"
 	"pocketcache/internal/replay/trace"
 )
@@ -73,6 +74,7 @@ func (r *Result) inputCautions() (list phrases) {
 		return list
 	}
 	list.add(r.TooFewDays.People > 0, fmt.Sprintf("People left out for having fewer than %d days: %d.", r.MinDays, r.TooFewDays.People))
+	list.add(r.OtherDevice.People > 0, fmt.Sprintf("People left out as not known to be recorded on a %s: %d.", r.RecordedOn, r.OtherDevice.People))
 	list.add(r.Summaries > 0, fmt.Sprintf("People who sent a summary: %d. A summary can't tell page times, why requests miss, "+
 		"or other sizes and settings than it was made with.", r.Summaries))
 	list.add(exceeds(t.Prefilled, t.Requests, notablePercent), prefilled(t)+" That understates the budget. "+startCold)
@@ -103,16 +105,24 @@ func (r *Result) sampleCautions() (list phrases) {
 	return list
 }
 
+func (r *Result) inBrief() string {
+	if answer := r.Answer(); answer != nil {
+		return "the answer is " + r.limit(answer.Bytes)
+	}
+	return "there is no answer"
+}
+
 // Cautions hold for the whole answer.
 func (r *Result) Cautions() []string {
 	var list phrases
+	if r.ByDevice != nil {
+		phones, computers := r.ByDevice[0], r.ByDevice[1]
+		list.add(true, fmt.Sprintf("This mixes devices. For the %s on phones (--recorded-on phone), %s. For the %d on computers, %s.",
+			prose.Count(phones.Everyone, "person"), phones.inBrief(), computers.Everyone, computers.inBrief()))
+	}
 	if r.WithoutDropouts != nil {
-		answer := "there is no answer"
-		if a := r.WithoutDropouts.Answer(); a != nil {
-			answer = "the answer is " + r.WithoutDropouts.limit(a.Bytes)
-		}
 		list.add(true, fmt.Sprintf("People with far fewer days than the rest: %d of %d. Without them (--min-days %d), %s.",
-			r.Dropouts, r.Everyone, r.FullDays, answer))
+			r.Dropouts, r.Everyone, r.FullDays, r.WithoutDropouts.inBrief()))
 	}
 	list.add(r.modelDoubt != "", r.modelDoubt)
 	list = append(list, r.inputCautions()...)

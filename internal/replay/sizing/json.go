@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"pocketcache/db"
 	"pocketcache/internal/replay/provenance"
 	"pocketcache/internal/replay/render"
 )
@@ -24,6 +25,7 @@ type resultJSON struct {
 	AtSize     *rankingJSON  `json:"at_size,omitempty"`
 	Cautions   []string      `json:"cautions"`
 	Dropouts   *dropoutsJSON `json:"dropouts"`
+	Devices    []deviceJSON  `json:"devices,omitempty"`
 
 	Recommendation *recommendationJSON `json:"recommendation"`
 	Table          []rowJSON           `json:"table"`
@@ -40,6 +42,20 @@ type dropoutsJSON struct {
 	People  int   `json:"people"`
 	MinDays int   `json:"min_days"`
 	Size    int64 `json:"size_without_them"` // 0 if the others give no budget
+}
+
+type deviceJSON struct {
+	Device db.Device `json:"device"`
+	People int       `json:"people"`
+	Size   int64     `json:"size"` // 0 if they give no budget
+}
+
+// answerBytes is 0 if there is no answer.
+func (r *Result) answerBytes() int64 {
+	if answer := r.Answer(); answer != nil {
+		return answer.Bytes
+	}
+	return 0
 }
 
 type loadsJSON struct {
@@ -111,10 +127,10 @@ func (r *Result) WriteJSON(w io.Writer) error {
 		out.PageLoad = &loadsJSON{loads.Count, r.pageNetwork(), loads.Uncached.forJSON(), r.Budgets.Unlimited.Pages.forJSON()}
 	}
 	if others := r.WithoutDropouts; others != nil {
-		out.Dropouts = &dropoutsJSON{People: r.Dropouts, MinDays: r.FullDays}
-		if answer := others.Answer(); answer != nil {
-			out.Dropouts.Size = answer.Bytes
-		}
+		out.Dropouts = &dropoutsJSON{r.Dropouts, r.FullDays, others.answerBytes()}
+	}
+	for _, some := range r.ByDevice {
+		out.Devices = append(out.Devices, deviceJSON{some.RecordedOn, some.Everyone, some.answerBytes()})
 	}
 	if r.names {
 		out.Hosts, out.URLs = r.culprits()

@@ -58,6 +58,7 @@ type Result struct {
 	PageLoads      PageLoads
 
 	WithoutDropouts *Result       // nil if nobody dropped out
+	ByDevice        []*Result     // for phones, and for computers; nil unless there are both
 	Check           *check.Result // of a modelled app's own pages; else nil
 
 	modelDoubt, aboutReleases string
@@ -92,7 +93,7 @@ func (r *Result) advice() *Advice {
 	return r.Budgets.Advice
 }
 
-// Run finds the sizes, and then how they hold without those who dropped out, or under a model's other assumptions.
+// Run finds the sizes, and then how they hold for some of the people, or under a model's other assumptions.
 func Run(ctx context.Context, in Input) (*Result, error) {
 	config, err := in.resolve()
 	if err != nil {
@@ -105,7 +106,7 @@ func Run(ctx context.Context, in Input) (*Result, error) {
 	if in.Data.Model != nil {
 		return r, r.varyModel(ctx, in)
 	}
-	return r, r.leaveOutDropouts(ctx, in)
+	return r, r.varyPeople(ctx, in)
 }
 
 // resolve holds the question to what any summaries were made with.

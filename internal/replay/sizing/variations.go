@@ -2,12 +2,15 @@ package sizing
 
 import (
 	"context"
+	"slices"
 
+	"pocketcache/db"
 	"pocketcache/internal/replay/check"
 	"pocketcache/internal/replay/input"
 	"pocketcache/internal/replay/model"
 	"pocketcache/internal/replay/provenance"
 	"pocketcache/internal/replay/simulation"
+	"pocketcache/internal/replay/trace"
 	"pocketcache/policy"
 )
 
@@ -21,18 +24,41 @@ func (r *Result) configFor(spec policy.Spec) simulation.Config {
 	return config
 }
 
-// leaveOutDropouts answers again, for the people who stayed.
-func (r *Result) leaveOutDropouts(ctx context.Context, in Input) (err error) {
-	if r.Dropouts == 0 || r.Recommendation == nil || r.Shared {
+// varyPeople answers again for the people who stayed, and for each device if there are both.
+func (r *Result) varyPeople(ctx context.Context, in Input) (err error) {
+	if r.Recommendation == nil || r.Shared {
 		return nil
 	}
 	config := r.configFor(r.Recommendation.Policy)
 	if answer := r.Answer(); answer != nil {
 		config = r.configFor(answer.Policy)
 	}
-	config.MinDays, in.Depth = r.FullDays, Screen
-	r.WithoutDropouts, err = in.answer(ctx, config)
-	return err
+	in.Depth = Screen
+	if r.Dropouts > 0 {
+		stayed := config
+		stayed.MinDays = r.FullDays
+		if r.WithoutDropouts, err = in.answer(ctx, stayed); err != nil {
+			return err
+		}
+	}
+	devices := []db.Device{db.Phone, db.Computer}
+	if r.RecordedOn != 0 || slices.ContainsFunc(devices, r.lacksPeopleOn) {
+		return nil
+	}
+	for _, config.RecordedOn = range devices {
+		answer, err := in.answer(ctx, config)
+		if err != nil {
+			return err
+		}
+		r.ByDevice = append(r.ByDevice, answer)
+	}
+	return nil
+}
+
+func (r *Result) lacksPeopleOn(device db.Device) bool {
+	return !slices.ContainsFunc(r.Senders, func(s trace.Sender) bool {
+		return s.Device == device && s.Requests > 0 && s.Days >= int64(r.MinDays)
+	})
 }
 
 // varyModel adds how much the model's assumptions matter, and the faults of an app's own pages.

@@ -11,6 +11,10 @@ import (
 	"regexp"
 	"slices"
 	"strconv"
+
+	"pocketcache/db"
+	"pocketcache/internal/bytesize"
+	"pocketcache/internal/prose"
 )
 
 const (
@@ -31,6 +35,8 @@ type File struct {
 	Revision  int64  `json:"revision"`  // higher in a later summary of the recording
 	Recorder  string `json:"recorder"`
 	Synthetic bool   `json:"synthetic"`
+	db.Setup
+	db.Consent
 
 	Days      int64            `json:"days"`
 	Requests  int64            `json:"requests"`
@@ -150,6 +156,22 @@ func (f *File) check() error {
 		}
 	}
 	return nil
+}
+
+// InWords tells a volunteer what theirs holds, in two paragraphs.
+func (f *File) InWords() []string {
+	rows := 0
+	for _, profile := range f.Profiles {
+		for _, curve := range profile.Curves {
+			rows += len(curve.Rows)
+		}
+	}
+	return []string{
+		fmt.Sprintf("The summary says that volunteer %s made %s of %s in all, on %s. Beside that it has %s of totals, "+
+			"each for one simulated cache: how many requests and bytes that would have saved.",
+			f.Volunteer, prose.Count(f.Requests, "request"), bytesize.Format(f.Profiles[0].Bytes), prose.Count(f.Days, "day"), prose.Count(rows, "row")),
+		"It holds no address or site, and no date or time of any visit. It is plain text, which you can read before you send it.",
+	}
 }
 
 // WriteJSON puts each row on a line of its own, for the volunteer to read.

@@ -5,8 +5,8 @@ import (
 	"crypto/sha256"
 	"errors"
 	"fmt"
+	"sync/atomic"
 
-	"pocketcache/db"
 	"pocketcache/internal/replay/cachespec"
 	"pocketcache/internal/replay/httpcache"
 	"pocketcache/internal/replay/parallel"
@@ -15,32 +15,37 @@ import (
 
 const about = "Totals of simulated caches, for one person. There is no row for a request, host, site or time of day."
 
-// Run answers 'replay summary', for a recording at a path that was read as the source.
-func Run(ctx context.Context, path string, source *simulation.Source) (*File, error) {
+// Run answers 'replay summary', for a source of one recording. After each run, progress is told
+// the share that is done, from any goroutine.
+func Run(ctx context.Context, source *simulation.Source, progress func(share float64)) (*File, error) {
 	configs, err := configsFor(source)
 	if err != nil {
 		return nil, err
 	}
-	r, err := db.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	defer r.Close()
-	name := sha256.Sum256([]byte(r.Info().Origin))
-	f := &File{Format: formatVersion, About: about, Recording: fmt.Sprintf("%x", name[:8])}
-	if f.Revision, err = r.Revision(); err != nil {
-		return nil, err
-	}
+	var curves int
+	var done atomic.Int64
 	for _, config := range configs {
-		result, err := f.addProfile(ctx, source, config)
+		curves += len(config.Policies)
+	}
+	ran := func(curvesEnded int64) { progress(float64(done.Add(curvesEnded)) / float64(curves)) }
+	f := &File{Format: formatVersion, About: about}
+	for _, config := range configs {
+		result, err := f.addProfile(ctx, source, config, ran)
 		if err != nil {
 			return nil, err
 		}
-		sender, t := result.Senders[0], &result.Tally
-		f.Volunteer, f.Recorder, f.Synthetic, f.Days = sender.Volunteer, sender.Recorder, result.Synthetic, sender.Days
-		f.Requests, f.Skipped, f.Lost, f.Estimated, f.Prefilled = t.Requests, t.Skipped, t.Lost, t.Estimated, t.Prefilled
+		f.describe(result)
 	}
 	return f, nil
+}
+
+func (f *File) describe(result *simulation.Result) {
+	sender, t := result.Senders[0], &result.Tally
+	name := sha256.Sum256([]byte(sender.Recording))
+	f.Volunteer, f.Recording, f.Revision = sender.Volunteer, fmt.Sprintf("%x", name[:8]), sender.Revision
+	f.Recorder, f.Setup, f.Consent, f.Synthetic = sender.Recorder, sender.Setup, sender.Consent, result.Synthetic
+	f.Days, f.Requests, f.Skipped = sender.Days, t.Requests, t.Skipped
+	f.Lost, f.Estimated, f.Prefilled = t.Lost, t.Estimated, t.Prefilled
 }
 
 // configsFor has a budget's usual policies under the default profile, and under every other browser's its own policy and LRU.
@@ -63,14 +68,14 @@ func configsFor(source *simulation.Source) (configs []simulation.Config, err err
 	return configs, nil
 }
 
-func (f *File) addProfile(ctx context.Context, source *simulation.Source, config simulation.Config) (*simulation.Result, error) {
+func (f *File) addProfile(ctx context.Context, source *simulation.Source, config simulation.Config, ran func(curvesEnded int64)) (*simulation.Result, error) {
 	p := Profile{Name: config.Profile.Name, Network: config.Network.Name, Columns: columnNames}
 	population := simulation.NewPopulation(source, config)
 	err := population.Each(ctx, simulation.Pass{Visit: func(w *simulation.Workload) error {
 		if w.Users() > 1 {
 			return errors.New("a summary is of one person, and this file holds several")
 		}
-		return p.fill(ctx, w, &config)
+		return p.fill(ctx, w, &config, ran)
 	}})
 	result := population.Result()
 	if err != nil {
@@ -87,7 +92,7 @@ func (f *File) addProfile(ctx context.Context, source *simulation.Source, config
 // ErrEmpty is the error of a recording with nothing to sum up.
 var ErrEmpty = errors.New("nothing was recorded that a cache would see")
 
-func (p *Profile) fill(ctx context.Context, w *simulation.Workload, config *simulation.Config) error {
+func (p *Profile) fill(ctx context.Context, w *simulation.Workload, config *simulation.Config, ran func(curvesEnded int64)) error {
 	for _, person := range w.People() {
 		p.Days, p.Period, p.DistinctBytes = person.Days, int32(w.Period), rough(w.DistinctBytes)
 		p.Requests, p.Bytes, p.Wait = person.Unlimited.Requests, rough(person.Unlimited.Bytes), rough(person.Unlimited.Wait)
@@ -98,6 +103,7 @@ func (p *Profile) fill(ctx context.Context, w *simulation.Workload, config *simu
 	}
 	p.Unlimited, p.Curves = rowOf(0, unlimited), make([]Curve, len(config.Policies))
 	return parallel.For(ctx, len(p.Curves), config.Threads, func(i int) error {
+		defer ran(1)
 		c := &p.Curves[i]
 		c.Policy = config.Policies[i].String()
 		for _, bytes := range cachespec.GridFor(config.Profile, Steps) {
@@ -106,6 +112,7 @@ func (p *Profile) fill(ctx context.Context, w *simulation.Workload, config *simu
 				return err
 			}
 			c.Rows = append(c.Rows, rowOf(bytes, outcome))
+			ran(0)
 			if outcome.NeverEvicted {
 				break
 			}

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"pocketcache/db"
 	"pocketcache/internal/prose"
 	"pocketcache/internal/replay/httpcache"
 	"pocketcache/internal/replay/simulation"
@@ -15,11 +16,12 @@ import (
 	"pocketcache/policy"
 )
 
-// A Set is a study's summaries, the latest of each recording. Only one profile of each stays in memory. The zero value is empty.
+// A Set is a study's summaries, the latest of each recording. Only the profiles that may be used stay in memory. The zero value is empty.
 type Set struct {
-	// Profile names that profile. If it is "", the first summary's default is taken.
-	Profile string
+	// Named is the profile that the user asked for, or "".
+	Named string
 
+	profile  string // which all can answer under
 	members  []*member
 	byName   map[string]*member
 	warnings []string
@@ -32,29 +34,63 @@ type member struct {
 }
 
 // Add is a [trace.Options.Summary].
-func (s *Set) Add(file trace.File, content io.Reader) error {
+func (s *Set) Add(file trace.File, content io.Reader) (db.Program, error) {
 	f, err := Read(content)
 	if err != nil {
-		return err
+		return 0, err
 	}
+	usual := f.Profiles[0].Name
+	if f.Program == db.Addon { // in case other recorders' files follow
+		usual = httpcache.Chrome.Name
+	}
+	names := []string{cmp.Or(s.Named, s.profile, usual)}
+	if f.Program == db.Addon && s.Named == "" {
+		names = append(names, httpcache.Firefox.Name)
+	}
+	var kept []Profile
+	for _, name := range names {
+		p, err := f.usableProfile(name)
+		if err != nil {
+			return 0, err
+		}
+		kept = append(kept, p)
+	}
+	s.profile, f.Profiles = names[0], kept
+	s.keepLatest(&member{File: f, name: file.Name})
+	return f.Program, nil
+}
+
+func (f *File) usableProfile(name string) (Profile, error) {
 	var names []string
 	for _, p := range f.Profiles {
 		names = append(names, p.Name)
 	}
-	at := slices.Index(names, cmp.Or(s.Profile, names[0]))
+	at := slices.Index(names, name)
 	if at < 0 {
-		return fmt.Errorf("%w, and this one only under the profiles %s: give one of those with --browser", trace.ErrOnlyTotals, prose.Printable(strings.Join(names, ", ")))
+		return Profile{}, fmt.Errorf("%w, and this one only under the profiles %s: give one of those with --browser",
+			trace.ErrOnlyTotals, prose.Printable(strings.Join(names, ", ")))
 	}
-	if err := f.Profiles[at].checkNames(); err != nil {
-		return fmt.Errorf("the summary is damaged, or from a newer pocketcache (%w): ask for a new copy, or upgrade", err)
+	p := f.Profiles[at]
+	if err := p.checkNames(); err != nil {
+		return p, fmt.Errorf("the summary is damaged, or from a newer pocketcache (%w): ask for a new copy, or upgrade", err)
 	}
-	s.Profile, f.Profiles = names[at], []Profile{f.Profiles[at]}
-	for i, c := range f.Profiles[0].Curves {
-		f.Profiles[0].Curves[i].Rows = slices.Clone(c.Rows) // without the room that decoding left
+	for i, c := range p.Curves {
+		p.Curves[i].Rows = slices.Clone(c.Rows) // without the room that decoding left
 	}
-	s.keepLatest(&member{File: f, name: file.Name})
-	return nil
+	return p, nil
 }
+
+// Close ends the adding. If all of the input is the add-on's and no profile was named, Firefox's is used.
+func (s *Set) Close(allFromAddon bool) {
+	for _, m := range s.members {
+		if allFromAddon {
+			m.Profiles = m.Profiles[len(m.Profiles)-1:]
+		}
+	}
+}
+
+// Profile names the one that is used.
+func (s *Set) Profile() string { return s.members[0].Profiles[0].Name }
 
 // checkNames is only for the profile that is used, so that later releases can add others.
 func (p *Profile) checkNames() error {
@@ -88,10 +124,15 @@ func (s *Set) keepLatest(m *member) {
 // Len returns the number of summaries.
 func (s *Set) Len() int { return len(s.members) }
 
-// Settings returns the policies and the network that the first summary was made with.
+// Settings returns the policies that all summaries have, and the network that the first was made with.
 func (s *Set) Settings() (policies []string, network string) {
-	p := &s.members[0].Profiles[0]
-	return p.policies(), p.Network
+	first := &s.members[0].Profiles[0]
+	policies = first.policies()
+	for _, m := range s.members {
+		its := m.Profiles[0].policies()
+		policies = slices.DeleteFunc(policies, func(name string) bool { return !slices.Contains(its, name) })
+	}
+	return policies, first.Network
 }
 
 // Join adds the summaries to the result of a first pass over the recordings, and returns those that are to be tried.
@@ -109,8 +150,7 @@ func (s *Set) Join(r *simulation.Result) (caches []simulation.Replayable) {
 			continue
 		}
 		m.countInto(r)
-		if m.Days < int64(r.MinDays) {
-			r.LeaveOut(m.Requests)
+		if !r.Admit(m.Device, int(m.Days), m.Requests) {
 			continue
 		}
 		p := &m.Profiles[0]
@@ -132,6 +172,7 @@ func (m *member) countInto(r *simulation.Result) {
 	r.Users++
 	r.Synthetic = r.Synthetic || m.Synthetic
 	r.Senders = append(r.Senders, trace.Sender{
-		Volunteer: m.Volunteer, Recorder: m.Recorder, Lost: m.Lost, Days: m.Days, Requests: m.Requests, Duplicates: m.duplicates, IsSummary: true,
+		Volunteer: m.Volunteer, Recorder: m.Recorder, Setup: m.Setup, Consent: m.Consent,
+		Lost: m.Lost, Days: m.Days, Requests: m.Requests, Duplicates: m.duplicates, IsSummary: true,
 	})
 }

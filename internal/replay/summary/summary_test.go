@@ -23,7 +23,7 @@ func TestASummaryHoldsItsRecordingsTotals(t *testing.T) {
 		t.Fatal(err)
 	}
 	defer data.Close()
-	file, err := summary.Run(t.Context(), data.Files[0].Path, data.Source)
+	file, err := summary.Run(t.Context(), data.Source, func(float64) {})
 	if err != nil {
 		t.Fatal(err)
 	}

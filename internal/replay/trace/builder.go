@@ -22,7 +22,8 @@ type builder struct {
 	catalog
 	sources
 
-	senders  map[string]Sender // by user
+	senders  map[string]Sender   // by user
+	setups   map[string]db.Setup // likewise
 	tally    Tally
 	warnings []string
 
@@ -73,7 +74,7 @@ type row struct {
 }
 
 func newBuilder(opts Options) *builder {
-	b := &builder{opts: opts, senders: map[string]Sender{}}
+	b := &builder{opts: opts, senders: map[string]Sender{}, setups: map[string]db.Setup{}}
 	b.fullSize.usual, b.timing.usual, b.host.usual = db.Unknown, noTiming, NoHost
 	b.tally.makeMaps()
 	if opts.KeepNames {

@@ -89,6 +89,8 @@ func detectText(head []byte, fileName, forced string, opts Options) (textFormat,
 	switch {
 	case len(bytes.TrimSpace(head)) == 0 && len(head) < stream.HeadSize/2:
 		return textFormat{name: formatEmpty}, nil
+	case db.IsLines(head):
+		return textFormat{name: FormatRecording}, nil
 	case summaryStart.Match(head):
 		return textFormat{name: FormatSummary}, nil
 	case forced == FormatNetLog, forced == "" && har.IsNetLog(head):

@@ -106,6 +106,7 @@ func (b *builder) gather(chosen []uint32) *Trace {
 	rows, objects := len(b.object), b.objects
 	t := &Trace{
 		senders:     b.senders,
+		setups:      b.setups,
 		Time:        gather(b.time, chosen),
 		Object:      gather(b.object, chosen),
 		Size:        gather(b.size, chosen),

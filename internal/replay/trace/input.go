@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"pocketcache/db"
 	"pocketcache/internal/prose"
 	"pocketcache/internal/replay/trace/textlog"
 	"pocketcache/internal/safefile"
@@ -17,10 +18,11 @@ import (
 
 // A File is one file of the input.
 type File struct {
-	Name   string // safe to print
-	Path   string // as given, or as found in a folder
-	Format string // one of Formats; for an archive, that of its first trace, or "tar" or "zip" from a pipe
-	Bytes  int64  // as stored; 0 for a pipe
+	Name    string     // safe to print
+	Path    string     // as given, or as found in a folder
+	Format  string     // one of Formats; for an archive, that of its first trace, or "tar" or "zip" from a pipe
+	Bytes   int64      // as stored; 0 for a pipe
+	Program db.Program // that made a recording, if it says
 }
 
 // An Input is a set of files whose formats are known, but which are not yet read.
@@ -251,7 +253,8 @@ func (in *Input) addContent(ctx context.Context, s *source, c *content) (err err
 		if in.opts.Summary == nil {
 			return fmt.Errorf("%w, which only 'replay budget' and 'replay inspect' read", ErrOnlyTotals)
 		}
-		if err = in.opts.Summary(s.File, c); err == nil {
+		s.Program, err = in.opts.Summary(s.File, c)
+		if err == nil {
 			in.summaries = append(in.summaries, s.File)
 		}
 		return err

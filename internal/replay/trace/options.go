@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"pocketcache/db"
 	"pocketcache/internal/replay/trace/textlog"
 	"pocketcache/internal/timestamp"
 )
@@ -73,8 +74,8 @@ type Options struct {
 
 	SkipDamaged bool // leave out, and list, any file that can't be opened and any recording that can't be read to its end
 
-	// Summary is given each summary among the files. Without it, a summary is an error.
-	Summary func(file File, content io.Reader) error
+	// Summary is given each summary among the files, and says what recorded it. Without it, a summary is an error.
+	Summary func(file File, content io.Reader) (db.Program, error)
 
 	Threads int       // 0 for one per processor
 	Stdin   io.Reader // what the path "-" reads; nil for os.Stdin

@@ -31,6 +31,11 @@ type Sender struct {
 	Volunteer string // as in the files
 	Recorder  string // the version of their latest run
 	Lost      int64
+	db.Setup
+	Consent db.Consent
+	// Recording and Revision are the file's [db.Info.Origin] and [db.Reader.Revision].
+	Recording string
+	Revision  int64
 	// Days and Requests are filled in by [Trace.Senders].
 	Days, Requests int64
 	// Duplicates counts the files that were superseded, or that repeat requests of another.
@@ -38,15 +43,39 @@ type Sender struct {
 	IsSummary  bool
 }
 
-// addRecording notes what a recording says of itself. SQLite needs a plain
-// file, so one that is compressed or comes from a pipe is copied to one.
+// FromRecording reads one recording that is in no file. It leaves the readers of other formats out of the add-on's engine.
+func FromRecording(ctx context.Context, name string, open func() (*db.Reader, error)) (*Trace, error) {
+	in := new(Input)
+	if err := in.addOpenable(&source{File: File{Name: name, Format: FormatRecording}, path: name, openRecording: open}); err != nil {
+		return nil, err
+	}
+	in.group()
+	b := newBuilder(in.opts)
+	if err := in.parts[0].volunteer.read(ctx, b, nil); err != nil {
+		return nil, err
+	}
+	return b.finish(ctx)
+}
+
+// addRecording copies to a plain file what db can't read in place: a packed database, text in another encoding, or a pipe's content.
 func (in *Input) addRecording(s *source, c *content) (err error) {
-	if c.Packed || s.pipe != nil {
+	s.openRecording = func() (*db.Reader, error) { return db.Open(s.path) }
+	mustCopy := c.Packed || s.pipe != nil
+	if db.IsLines(c.Head) && s.pipe == nil {
+		r, err := s.openRecording()
+		mustCopy = err != nil || r.Close() != nil
+	}
+	if mustCopy {
 		if s.path, err = in.spool(c); err != nil {
 			return err
 		}
 	}
-	r, err := db.Open(s.path)
+	return in.addOpenable(s)
+}
+
+// addOpenable notes what a recording says of itself.
+func (in *Input) addOpenable(s *source) error {
+	r, err := s.openRecording()
 	if err != nil {
 		return s.renamed(err)
 	}
@@ -57,8 +86,20 @@ func (in *Input) addRecording(s *source, c *content) (err error) {
 			return s.renamed(err)
 		}
 	}
+	for _, run := range s.info.Runs {
+		s.Program |= setupOf(&s.info, &run).Program
+	}
 	in.sources = append(in.sources, s)
 	return nil
+}
+
+// setupOf knows that a recorder which does not name itself is capture.
+func setupOf(info *db.Info, run *db.Run) db.Setup {
+	setup := run.Setup
+	if setup.Program == 0 && info.Kind != db.Converted {
+		setup.Program = db.Capture
+	}
+	return setup
 }
 
 func (in *Input) spool(r io.Reader) (path string, err error) {
@@ -182,7 +223,7 @@ func (v *volunteer) read(ctx context.Context, b *builder, meter *meter) error {
 }
 
 func (v *volunteer) readFile(ctx context.Context, b *builder, s *source, merger *db.Merger, ids *recordIDs, meter *meter, sender *Sender) error {
-	r, err := db.Open(s.path)
+	r, err := s.openRecording()
 	if err != nil {
 		return err
 	}
@@ -190,6 +231,12 @@ func (v *volunteer) readFile(ctx context.Context, b *builder, s *source, merger 
 	info := r.Info()
 	for _, run := range info.Runs {
 		sender.Volunteer, sender.Recorder = run.Volunteer, cmp.Or(run.Recorder, sender.Recorder)
+		name, setup := cmp.Or(v.names[run.Volunteer], run.Volunteer), setupOf(&info, &run)
+		sender.Setup, b.setups[name] = sender.Join(setup), b.setups[name].Join(setup)
+	}
+	sender.Consent, sender.Recording = cmp.Or(info.Consent(), sender.Consent), info.Origin
+	if sender.Revision, err = r.Revision(); err != nil {
+		return err
 	}
 	count, err := r.Count()
 	if err == nil {

@@ -19,8 +19,11 @@ import (
 // A source is one file of the input.
 type source struct {
 	File
-	path string  // what is opened: Path, or an unpacked copy
-	info db.Info // of a recording
+	path string // what is opened: Path, or an unpacked copy
+
+	// These are of a recording.
+	info          db.Info
+	openRecording func() (*db.Reader, error)
 
 	// A pipe can be read only once, so it stays open from the time it was sniffed.
 	pipe       *content

@@ -31,7 +31,8 @@ type Trace struct {
 	Synthetic bool
 	ReadOnce  bool // some of it came from a pipe, and can't be loaded again
 
-	senders map[string]Sender // by user
+	senders map[string]Sender   // by user
+	setups  map[string]db.Setup // likewise
 
 	Tally    Tally
 	Warnings []string // ways in which this input could mislead, each a sentence
@@ -66,6 +67,17 @@ type Tally struct {
 
 // Len returns the number of requests.
 func (t *Trace) Len() int { return len(t.Object) }
+
+// SetupOf returns what recorded a user.
+func (t *Trace) SetupOf(user int) db.Setup { return t.setups[t.Users[user]] }
+
+// Unseen returns what the recorder of any user was not told.
+func (t *Trace) Unseen() (unseen db.Unseen) {
+	for _, setup := range t.setups {
+		unseen |= setup.Unseen
+	}
+	return unseen
+}
 
 // SizeOf returns request i's own body size. For a 304 or a cache hit it is the whole object's.
 func (t *Trace) SizeOf(i int) int64 {

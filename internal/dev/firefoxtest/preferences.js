@@ -29,3 +29,9 @@ user_pref("browser.startup.homepage_override.mstone", "ignore");
 user_pref("datareporting.policy.dataSubmissionEnabled", false);
 user_pref("datareporting.healthreport.uploadEnabled", false);
 user_pref("toolkit.startup.max_resumed_crashes", -1);
+
+user_pref("marionette.port", 0);
+user_pref("xpinstall.signatures.required", false);
+user_pref("browser.download.folderList", 2);
+user_pref("browser.download.dir", DOWNLOADS);
+user_pref("browser.download.alwaysOpenPanel", false);

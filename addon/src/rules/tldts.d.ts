@@ -1,0 +1,2 @@
+// The build puts the library's own bundle here, unchanged.
+export { getDomain, parse } from "tldts";
