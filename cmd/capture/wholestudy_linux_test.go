@@ -93,7 +93,7 @@ func inspect(tb testing.TB, replay, path string) (r roster) {
 func TestAStudyFromTheArchiveToTheAnswer(t *testing.T) {
 	t.Parallel()
 	lead, inbox, ends := t.TempDir(), t.TempDir(), time.Now().AddDate(0, 0, 14)
-	archive := strings.TrimSpace(output(t, "../../scripts/release", "--study", writeStudy(t, lead, "summary", ends), "--out", lead, "--no-windows", "v1"))
+	archive := strings.TrimSpace(output(t, "../../scripts/release", "--study", writeStudy(t, lead, "summary", ends), "--out", lead, "--no-windows", "--no-addon", "v1"))
 	unpacked, ids := "", map[string]string{}
 	for _, who := range []string{"sends once", "sends twice", "withdraws"} {
 		l := newLayperson(t)

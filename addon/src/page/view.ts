@@ -36,7 +36,7 @@ export function viewOf(answer: Answer): View {
   if (!state) return view;
   return {
     ...view,
-    ...recordingView(state),
+    ...recordingView(state, answer.lost),
     ...sitesView(state, answer.codes),
     ...resultView(state),
     needsPermission: stage === "failing" && answer.trouble === "no permission",
@@ -54,7 +54,7 @@ export function withdrawal({ volunteer }: State): string {
   return `Your id is ${volunteer}. To withdraw a file that you have sent, quote that id to ${study.contact || "whoever you sent it to."}`;
 }
 
-function recordingView(state: State): Partial<View> {
+function recordingView(state: State, lost: number): Partial<View> {
   const dates = Object.keys(state.days).sort();
   const days: Day[] = [];
   for (let back = chartDays - 1; back >= 0; back--) {
@@ -64,7 +64,6 @@ function recordingView(state: State): Partial<View> {
     const name = day.toLocaleDateString("en-GB", { weekday: "short", day: "numeric", month: "short" });
     if (dates[0] !== undefined && date >= dates[0]) days.push({ name, requests: state.days[date] ?? 0 });
   }
-  const lost = state.runs.reduce((sum, run) => sum + run.lost_requests, 0);
   const gaps = state.runs.reduce((sum, run) => sum + run.gaps, 0);
   const total = [
     dates.length > 0 && `In all: ${count(storedRequests(state), "request")} on ${count(dates.length, "day")}.`,

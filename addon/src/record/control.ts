@@ -22,6 +22,8 @@ export interface Status {
   stage: Stage;
   state: State | undefined;
   trouble: Trouble | undefined;
+  /** Requests that could not be stored, with those that a full disk keeps out of the state's count. */
+  lost: number;
 }
 
 export interface Answer extends Status {
@@ -42,7 +44,8 @@ export async function statusOf(recorder: Recorder | undefined): Promise<Status> 
   if (recorder?.failure) trouble = "storage";
   else if (state && storedRequests(state) >= mostRequests) trouble = "limit";
   else if (!(await browser.permissions.contains({ origins }))) trouble = "no permission";
-  return { stage: stageOf(state, trouble), state, trouble };
+  const lost = state?.runs.reduce((sum, run) => sum + run.lost_requests, recorder?.lost ?? 0) ?? 0;
+  return { stage: stageOf(state, trouble), state, trouble, lost };
 }
 
 function stageOf(state: State | undefined, trouble: Trouble | undefined): Stage {

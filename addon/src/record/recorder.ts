@@ -29,7 +29,7 @@ export class Recorder {
   /** Why the latest rows could not be stored. */
   failure: unknown;
   /** Requests that are lost, and not yet counted in the state. */
-  private lost = 0;
+  lost = 0;
 
   private constructor(
     private readonly store: Store,

@@ -81,7 +81,7 @@ func (v *Volunteer) idsOf(urls ...string) map[string]db.ID {
 }
 
 // holds waits until the page counts so many requests.
-func (v *Volunteer) holds(heading string, requests int) {
+func (v *Volunteer) holds(requests int) {
 	v.Helper()
-	v.Sees(heading, fmt.Sprintf("In all: %d request", requests))
+	v.Sees("Recording", fmt.Sprintf("In all: %d request", requests))
 }

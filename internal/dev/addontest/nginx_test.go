@@ -92,7 +92,7 @@ func TestARealSiteIsRecordedAsItsServerLogsIt(t *testing.T) {
 	v.checkKinds(records)
 	path := v.Finishes()
 	info, exported := read(t, path)
-	if len(exported) != len(records) || !info.Coarsened || info.Runs[0].Setup.Device != db.Computer || info.Runs[0].Lost() != 0 {
+	if len(exported) != len(records) || !info.Coarsened || info.Runs[0].Device != db.Computer || info.Runs[0].Lost() != 0 {
 		t.Errorf("the file has %d of %d requests, and says %+v", len(exported), len(records), info)
 	}
 	t.Logf("after an export's rounding, bytes are off by %+.2f%%", 100*(float64(downloaded(exported))/float64(sent)-1))

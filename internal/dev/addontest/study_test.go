@@ -89,7 +89,7 @@ func TestAWholeStudyOnAPhonesScreen(t *testing.T) {
 	v.Presses("I agree: record this browser")
 	v.Sees("Recording")
 	v.Visits("http://first.test/", "")
-	v.holds("Recording", 1)
+	v.holds(1)
 	v.Presses("Forget the last hour…")
 	v.looksAt("forget", "Recording", "Erase all that was recorded")
 	v.Presses("Erase that hour")
@@ -101,12 +101,12 @@ func TestAWholeStudyOnAPhonesScreen(t *testing.T) {
 	v.Presses("Resume")
 	v.Sees("Recording")
 	v.Visits("http://www.private.test/", `await fetch("http://third.test/")`)
-	v.holds("Recording", 2)
+	v.holds(2)
 	v.Presses("Keep out private.test")
 	v.Sees("Recording", "private.test is kept out.")
 	v.Visits("http://mail.private.test/", `await fetch("http://third.test/again")`)
 	v.Visits("http://news.test/", `for (const n of [1, 2, 1]) await fetch("/" + n); await fetch("http://private.test/pixel")`)
-	v.holds("Recording", 6)
+	v.holds(6)
 	v.Presses("Erase its earlier visits")
 	v.Sees("Recording", "Erased 2 requests.", "In all: 4 requests")
 	v.keepsOut("a..b")
@@ -127,7 +127,7 @@ func TestAWholeStudyOnAPhonesScreen(t *testing.T) {
 	must(t, err)
 	must(t, json.Unmarshal(text, &sent))
 	if filepath.Base(path) != "pocketcache-summary-"+id+".json" || sent.Volunteer != id || sent.Requests != 4 || sent.Program != db.Addon ||
-		sent.Profiles[0].Name != "firefox" || sent.Consent.Day != time.Now().Format(time.DateOnly) || !strings.HasPrefix(sent.Study, "Caches") {
+		sent.Profiles[0].Name != "firefox" || sent.Day != time.Now().Format(time.DateOnly) || !strings.HasPrefix(sent.Study, "Caches") {
 		t.Errorf("%s: %.600s", path, text)
 	}
 	v.checkSummary()

@@ -36,21 +36,21 @@ func TestNothingButTheLastMomentIsLost(t *testing.T) {
 	v := startPlain(t)
 	v.Joins(studyfile.Study{})
 	v.Visits("http://a.test/", "")
-	v.holds("Recording", 1)
+	v.holds(1)
 
 	v.endsBackground("")
 	v.Visits("http://a.test/wakes", `await fetch("/1"); await fetch("/2")`)
-	v.holds("Recording", 4)
+	v.holds(4)
 
 	v.Installs(Files(t, studyfile.Study{}))
 	v.Sees("Recording")
 	v.Visits("http://a.test/updated", "")
-	v.holds("Recording", 5)
+	v.holds(5)
 
 	v.Must(v.Quit())
 	v.StartAgain()
 	v.Visits("http://a.test/restarted", "")
-	v.holds("Recording", 6)
+	v.holds(6)
 	if info, _ := v.stored(); len(info.Runs) != 1 || info.Runs[0].Lost() != 0 {
 		t.Errorf("nothing was lost so far, but: %+v", info.Runs)
 	}
@@ -70,7 +70,7 @@ func TestNothingButTheLastMomentIsLost(t *testing.T) {
 		t.Errorf("%d requests, and %+v", len(records), info.Runs)
 	}
 	v.Presses("Resume")
-	v.holds("Recording", len(records))
+	v.holds(len(records))
 	v.checkStopsAndSaysSo(len(records))
 	v.checkFirstStorageOpens()
 }
@@ -81,14 +81,14 @@ func (v *Volunteer) checkStopsAndSaysSo(requests int) {
 	v.FindsPageOpened()
 	v.looksAt("limit", "NOT SAVING", "its limit of 1,000,000 requests", "1 request could not be stored")
 	v.editsState(`state.forgotten = 0`)
-	v.holds("Recording", requests+1)
+	v.holds(requests+1)
 
 	// No file of Firefox's can grow now, as on a full disk.
 	var usual unix.Rlimit
 	v.Must(unix.Prlimit(v.ProcessID(), unix.RLIMIT_FSIZE, nil, &usual))
 	v.Must(unix.Prlimit(v.ProcessID(), unix.RLIMIT_FSIZE, &unix.Rlimit{Cur: 1, Max: usual.Max}, nil))
 	v.Visits("", `await fetch("/full")`)
-	v.Sees("NOT SAVING", "The device has no room")
+	v.Sees("NOT SAVING", "The device has no room", "2 requests could not be stored")
 	v.Must(unix.Prlimit(v.ProcessID(), unix.RLIMIT_FSIZE, &usual, nil))
 	v.Visits("", `await fetch("/room")`)
 	v.Sees("Recording", fmt.Sprintf("In all: %d requests", requests+2), "2 requests could not be stored")

@@ -84,7 +84,7 @@ func copyProject(t *testing.T) string {
 	must(t, err)
 	for _, entry := range entries {
 		if name := entry.Name(); !strings.HasPrefix(name, ".") && !slices.Contains([]string{"bin", "dist", "demo-output"}, name) {
-			must(t, exec.Command("cp", "-R", filepath.Join(root, name), clone).Run())
+			must(t, exec.Command("bash", "-c", `tar -C "$0" --exclude node_modules -c "$1" | tar -C "$2" -x`, root, name, clone).Run())
 		}
 	}
 	return clone
