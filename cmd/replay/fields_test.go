@@ -50,6 +50,7 @@ func buildHAR(hash string) string {
 // outputFields runs commands that between them print every field.
 func outputFields(s shell) map[string]bool {
 	s.study(6, 3)
+	s.putOnDevices()
 	s.write("t.csv", "time,url,size,colour\n1700000000,/a,100,red\n1700000001,/b,many,red\n1700000002,/a,100,red\n")
 	har, err := filepath.Abs("testdata/cases/hits-left-out.har")
 	if err != nil {

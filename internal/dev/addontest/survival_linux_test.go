@@ -56,7 +56,8 @@ func TestNothingButTheLastMomentIsLost(t *testing.T) {
 	}
 
 	// Requests go on until the kill, which comes once some of them are stored and others wait.
-	v.Visits("", `setInterval(() => fetch("/" + Date.now()), 20)`)
+	// A tab in the background gets one tick a second.
+	v.Visits("", `setInterval(() => { for (let n = 0; n < 20; n++) fetch("/" + Math.random()) }, 500)`)
 	OnPage[struct{}](v, openStore+`for (let state; state = await store.state(), state.written < 50 || !state.isBehind;);`)
 	killed := time.Now()
 	v.Kill()
