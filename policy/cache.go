@@ -47,7 +47,9 @@ type Cache struct {
 	observer    Observer
 	ghostKeeper ghostKeeper
 
-	options Options
+	options  Options
+	onEvict  func(object uint32) // may be nil
+	mayEvict bool                // a guarded policy is in a method that may call [Contents.Evict]
 
 	// table has the objects held, and the ghosts: evicted objects that the policy still remembers.
 	table order.Table
@@ -69,6 +71,10 @@ type Cache struct {
 	now   int64  // the latest request's Time
 	stats Stats
 }
+
+// OnEvict has the cache tell its owner of each object that it evicts, which may be the one that it is just storing.
+// Objects that the owner removes or replaces are not told. The function must not call the cache.
+func (c *Cache) OnEvict(evicted func(object uint32)) { c.onEvict = evicted }
 
 // Access is the usual request: a [Cache.Get], and on a miss a [Cache.Put]. It reports a hit.
 func (c *Cache) Access(r *Request) bool {
@@ -154,7 +160,7 @@ func (c *Cache) offer(r *Request) {
 	before := c.stats.Evictions
 	if c.admitter == nil || c.admitter.Admit(r) {
 		cost := c.costOf(r)
-		if c.used+cost > c.limit && !c.definition.evictsAfterStoring {
+		if c.used+cost > c.limit && !c.definition.EvictsAfterStoring {
 			c.makeRoom(cost + c.options.Headroom)
 		}
 		for c.options.MaxEntries > 0 && c.held >= c.options.MaxEntries {
@@ -193,9 +199,8 @@ func (c *Cache) makeRoom(cost int64) {
 func (c *Cache) evictVictim() {
 	held := c.held
 	switch s := c.policy.Victim(); {
-	case uint(s) < uint(len(c.table.Entries)) && c.entry(s).Held:
-		c.policy.Remove(s)
-		c.release(s, true)
+	case c.holds(s):
+		c.evict(s)
 	case s != None:
 		panic(fmt.Errorf("it chose slot %d as its victim, which holds no object: Victim may name only what Insert was given and Remove was not", s))
 	case c.held == held: // else it has evicted a batch of its own

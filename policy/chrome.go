@@ -11,7 +11,7 @@ var chromePolicy = Definition{
 		"A page used within a day counts a tenth.",
 	Source:             "Chromium's simple backend, net/disk_cache/simple/simple_index.cc",
 	Needs:              NeedsTime | NeedsKind,
-	evictsAfterStoring: true,
+	EvictsAfterStoring: true,
 	EntryBytes:         wordBytes,
 	New:                func(setup Setup) Policy { return &chrome{Cache: setup.cache} },
 }

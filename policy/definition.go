@@ -23,9 +23,12 @@ type Definition struct {
 	// New is called from several goroutines, so the policies that it returns must share nothing that changes.
 	New func(Setup) Policy
 
-	needsFor           func(Setup) Needs // further needs that depend on parameters; may be nil
-	resizes            bool
-	evictsAfterStoring bool // so that a newcomer can be its own victim
+	// NeedsFor gives further needs that depend on the parameters. It may be nil.
+	NeedsFor func(Setup) Needs
+	// Resizes says that the policy calls [Contents.Resize], so that results mark its size as only where it starts.
+	Resizes bool
+	// EvictsAfterStoring has room made after Insert and not before, so that a newcomer can be its own victim.
+	EvictsAfterStoring bool
 }
 
 // A Setup is what a new policy is told of its cache, with the values of its parameters.
@@ -36,6 +39,9 @@ type Setup struct {
 	values map[string]float64
 	cache  *Cache
 }
+
+// Contents returns the policy's view of its cache, to keep. It is of no use in [Definition.NeedsFor].
+func (s Setup) Contents() Contents { return Contents{s.cache} }
 
 // Float returns a parameter's value. It panics if the definition has none of that name.
 func (s Setup) Float(name string) float64 {
@@ -89,7 +95,7 @@ func (d Definition) check() error {
 	switch {
 	case !plainName.MatchString(d.Name):
 		return errors.New("a name takes lower-case letters, digits and hyphens, and starts with a letter")
-	case d.Name == "all" || slices.ContainsFunc(builtIn, func(other *Definition) bool { return other.Name == d.Name }):
+	case d.Name == "all" || d.isBuiltIn():
 		return errors.New("that name is built in, and keeps its meaning: choose another")
 	case d.New == nil:
 		return errors.New("its definition has no New")
@@ -97,4 +103,8 @@ func (d Definition) check() error {
 		return errors.New("its EntryBytes are negative")
 	}
 	return checkParameters(d.Params)
+}
+
+func (d Definition) isBuiltIn() bool {
+	return slices.ContainsFunc(builtIn, func(other *Definition) bool { return other.Name == d.Name })
 }

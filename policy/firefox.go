@@ -18,7 +18,7 @@ var firefoxPolicy = Definition{
 		DurationParam("restart", "30m", "the rest after which the browser is taken to start anew, with nothing open"),
 	},
 	Needs:              NeedsTime | NeedsKind | NeedsResponse,
-	evictsAfterStoring: true, // and before, as far as it can
+	EvictsAfterStoring: true, // and before, as far as it can
 	EntryBytes:         heapBytes + wordBytes,
 	New: func(setup Setup) Policy {
 		return &firefox{Cache: setup.cache, decay: math.Ln2 / setup.Float("half-life"), restart: setup.Int("restart"), linger: setup.Int("linger")}

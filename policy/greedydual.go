@@ -8,7 +8,7 @@ var (
 		Idea:       "GreedyDual-Size. Evicts the lowest L + cost / size, where L rises to each victim's value.",
 		Source:     "Cao and Irani, USITS 1997",
 		Params:     []Parameter{costParam},
-		needsFor:   costNeeds,
+		NeedsFor:   costNeeds,
 		EntryBytes: heapBytes + wordBytes,
 		New:        func(setup Setup) Policy { return newGreedyDual(setup.cache, setup.Int("cost"), 0, 1) },
 	}
@@ -17,7 +17,7 @@ var (
 		Idea:       "GreedyDual-Size with frequency: L + requests × cost / size.",
 		Source:     "Cherkasova, HP Labs report HPL-98-69, 1998",
 		Params:     []Parameter{costParam},
-		needsFor:   costNeeds,
+		NeedsFor:   costNeeds,
 		EntryBytes: heapBytes + 2*wordBytes,
 		New:        func(setup Setup) Policy { return newGreedyDual(setup.cache, setup.Int("cost"), 1, 1) },
 	}
@@ -26,7 +26,7 @@ var (
 		Idea:       "GDSF with exponents: L + requests^lambda × cost / size^delta.",
 		Source:     "Patil and Pawar, GDSF#, 2008",
 		Params:     []Parameter{lambdaParam, deltaParam, costParam},
-		needsFor:   costNeeds,
+		NeedsFor:   costNeeds,
 		EntryBytes: heapBytes + 2*wordBytes,
 		New: func(setup Setup) Policy {
 			return newGreedyDual(setup.cache, setup.Int("cost"), setup.Float("lambda"), setup.Float("delta"))

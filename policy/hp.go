@@ -21,14 +21,16 @@ var hpPolicy = Definition{
 		IntParam("bonus", 1, 0, 1000, "extra points for a new object from a host of an earlier day"),
 		IntParam("days", 1, 0, 3660, "earlier days' host lists kept"),
 		ChoiceParam("idle", "whether a day without requests counts as a day", "count", "skip"),
+		ChoiceParam("listed", "what puts a host on the day's list: any request, or only a newcomer", "requests", "newcomers"),
 	},
 	Needs:      NeedsHost,
 	EntryBytes: linkBytes + 2*wordBytes, // host and points
 	New: func(setup Setup) Policy {
 		return &hp{
 			Cache: setup.cache, maxPoints: setup.Int("max"), evictPercent: setup.Int("evict"), bonus: setup.Int("bonus"),
-			hosts:   hostlist.New(int(setup.Int("days")), setup.Int("idle") == 1),
-			buckets: make([]order.Queue, 1<<bits.Len64(uint64(setup.Int("max")))),
+			listsAll: setup.Int("listed") == 0,
+			hosts:    hostlist.New(int(setup.Int("days")), setup.Int("idle") == 1),
+			buckets:  make([]order.Queue, 1<<bits.Len64(uint64(setup.Int("max")))),
 		}
 	},
 }
@@ -42,6 +44,7 @@ type hp struct {
 
 	hosts      *hostlist.Lists
 	hostsShare history
+	listsAll   bool
 
 	passes  int64
 	objects Column[hpObject]
@@ -58,6 +61,12 @@ type hpObject struct {
 func (p *hp) bucket(spentAt int64) *order.Queue { return &p.buckets[int(spentAt)&(len(p.buckets)-1)] }
 
 func (p *hp) Observe(r *Request) {
+	if p.listsAll {
+		p.list(r)
+	}
+}
+
+func (p *hp) list(r *Request) {
 	p.hosts.Visit(r.Host, int(r.Day))
 	p.hostsShare.set(p.Cache, int64(p.hosts.Len())*hostBytes)
 }
@@ -70,6 +79,9 @@ func (p *hp) Hit(s Slot, _ *Request) {
 
 // Admit refuses nothing. If room is needed, it makes that in one pass.
 func (p *hp) Admit(r *Request) bool {
+	if !p.listsAll {
+		p.list(r)
+	}
 	if cost := p.costOf(r); p.needsEviction(cost) {
 		p.runPass(cost)
 	}

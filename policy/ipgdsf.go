@@ -10,7 +10,7 @@ var ipgdsfSharpPolicy = Definition{
 		DurationParam("period", "24h", "with future=history, the length of a period, counted from 1970 UTC"),
 		lambdaParam, deltaParam, costParam,
 	},
-	needsFor: func(setup Setup) Needs {
+	NeedsFor: func(setup Setup) Needs {
 		if setup.Int("future") == futureFromHistory {
 			return costNeeds(setup) | NeedsTime
 		}

@@ -16,7 +16,7 @@ var (
 		Idea:       "GreedyDual-Size in a cache that grows and shrinks with the spread of recent popularity.",
 		Source:     "Wong, Wong, Lin and Dillon, ICE-B 2007",
 		Params:     macscParams,
-		resizes:    true,
+		Resizes:    true,
 		EntryBytes: gdsPolicy.EntryBytes,
 		New:        func(setup Setup) Policy { return newMACSC(setup, newGreedyDual(setup.cache, costOne, 0, 1)) },
 	}
@@ -25,7 +25,7 @@ var (
 		Idea:       "LRU in a cache that grows and shrinks with the spread of recent popularity.",
 		Source:     "Wong, Ip and Wu, Computer Communications 2003",
 		Params:     macscParams,
-		resizes:    true,
+		Resizes:    true,
 		EntryBytes: lruPolicy.EntryBytes,
 		New:        func(setup Setup) Policy { return newMACSC(setup, new(lru)) },
 	}

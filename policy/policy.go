@@ -5,13 +5,15 @@ import "pocketcache/internal/order"
 // A Policy decides which object a full cache gives up. The [Cache] does the rest: it finds objects, counts
 // the bytes, and asks for victims until a newcomer fits. A policy may also be an [Admitter] and an [Observer].
 //
-// A request is valid only during the call.
+// A request is valid only during the call, and the cache panics if a policy changes it. To see how full the
+// cache is, or to evict a batch, keep [Setup.Contents].
 type Policy interface {
 	// Insert notes an object that has just been stored in a slot.
 	Insert(s Slot, r *Request)
 	// Hit notes a request for the object in a slot.
 	Hit(s Slot, r *Request)
 	// Victim chooses the next object to evict, and the cache then calls Remove. It holds at least one.
+	// After a batch of [Contents.Evict] it may return None.
 	Victim() Slot
 	// Remove forgets a slot, whose object was evicted, replaced or deleted.
 	Remove(s Slot)

@@ -48,7 +48,29 @@ type Request struct {
 	NextIn int64
 	// Later counts all later requests for the object. NeedsFuture.
 	Later int64
+
+	// Resource is what the page wanted the object for, or OtherResource if the trace does not say. NeedsKind or NeedsResponse.
+	Resource Resource
 }
+
+// A Resource is one of the twelve types that a recording tells apart. [Type] groups them.
+type Resource uint8
+
+// The resources, numbered as in a recording. FetchResource includes XMLHttpRequest.
+const (
+	OtherResource Resource = iota
+	DocumentResource
+	StylesheetResource
+	ScriptResource
+	ImageResource
+	FontResource
+	MediaResource
+	FetchResource
+	PrefetchResource
+	PingResource
+	PreflightResource
+	ManifestResource
+)
 
 // Kind is a set of facts about an object.
 type Kind uint8

@@ -2,9 +2,11 @@ package policy
 
 import "pocketcache/internal/order"
 
-// This file is what the built-in policies may call on their cache, beyond the [Policy] interface.
+// This file is what the built-in policies call on their cache. Others reach it through [Contents], which checks them.
 
 func (c *Cache) entry(s Slot) *order.Entry { return &c.table.Entries[s] }
+
+func (c *Cache) holds(s Slot) bool { return uint(s) < uint(len(c.table.Entries)) && c.entry(s).Held }
 
 // cost returns an object's size with its charged bookkeeping, and costOf a newcomer's.
 func (c *Cache) cost(s Slot) int64 { return c.table.Entries[s].Cost }
@@ -29,6 +31,9 @@ func (c *Cache) release(s Slot, isEvicted bool) {
 	}
 	if isEvicted {
 		c.stats.Evictions++
+		if c.onEvict != nil {
+			c.onEvict(c.entry(s).Object)
+		}
 	}
 	if c.ghostKeeper == nil {
 		c.table.Delete(s)

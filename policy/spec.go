@@ -68,17 +68,17 @@ func (s Spec) Params() []Param {
 
 // Needs returns the optional fields of a [Request] that the policy reads.
 func (s Spec) Needs() Needs {
-	if s.def.needsFor == nil {
+	if s.def.NeedsFor == nil {
 		return s.def.Needs
 	}
-	return s.def.Needs | s.def.needsFor(Setup{values: s.values})
+	return s.def.Needs | s.def.NeedsFor(Setup{values: s.values})
 }
 
 // Oracle reports whether the policy reads the future, so that no real cache can run it.
 func (s Spec) Oracle() bool { return s.Needs()&NeedsFuture != 0 }
 
 // Resizes reports whether the policy changes its own capacity.
-func (s Spec) Resizes() bool { return s.def.resizes }
+func (s Spec) Resizes() bool { return s.def.Resizes }
 
 // New returns an empty cache of the given bytes, which are held to between 0 and 1 PiB.
 func (s Spec) New(capacity int64, options Options) *Cache {
@@ -95,5 +95,8 @@ func (s Spec) New(capacity int64, options Options) *Cache {
 	c.admitter, _ = c.policy.(Admitter)
 	c.observer, _ = c.policy.(Observer)
 	c.ghostKeeper, _ = c.policy.(ghostKeeper)
+	if s.def != &unlimitedPolicy && !s.def.isBuiltIn() {
+		c.guardPolicy()
+	}
 	return c
 }

@@ -2,9 +2,11 @@ package policy
 
 import "math"
 
+var unlimitedPolicy = Definition{New: func(Setup) Policy { return unranked{} }}
+
 // Unlimited returns a cache that never evicts.
 func Unlimited() *Cache {
-	c := Spec{def: &Definition{New: func(Setup) Policy { return unranked{} }}}.New(0, Options{})
+	c := Spec{def: &unlimitedPolicy}.New(0, Options{})
 	c.resize(math.MaxInt64)
 	return c
 }

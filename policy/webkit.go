@@ -13,7 +13,7 @@ var webkitPolicy = Definition{
 	Source:             "WebKit's NetworkCacheStorage.cpp",
 	Params:             []Parameter{ChoiceParam("births", "whether files have a time of birth; in WebKitGTK they have none, so no use counts", "known", "unknown")},
 	Needs:              NeedsTime,
-	evictsAfterStoring: true,
+	EvictsAfterStoring: true,
 	EntryBytes:         2 * wordBytes,
 	New: func(setup Setup) Policy {
 		return &webkit{Cache: setup.cache, notesUses: setup.Int("births") == 0, random: rand.New(rand.NewPCG(setup.Seed, 0))}

@@ -63,7 +63,7 @@ func Budget(ctx context.Context, options BudgetOptions) (*Recommendation, error)
 	defer data.Close()
 	in := sizing.Input{Data: data, Caches: caches, Question: sizing.DefaultQuestion}
 	in.Worth = cmp.Or(options.Worth, in.Worth)
-	result, err := sizing.Run(ctx, in)
+	result, err := untilDone(ctx, func() (*sizing.Result, error) { return sizing.Run(ctx, in) })
 	if err != nil {
 		return nil, err
 	}

@@ -38,7 +38,7 @@ type Options struct {
 }
 
 // Run replays the traces through every policy at every size, on all processors.
-// A policy that panics or breaks its contract ends it with an error.
+// A policy that panics or breaks its contract ends it with an error. It returns when the context ends, even if a policy hangs.
 func Run(ctx context.Context, options Options) (*Report, error) {
 	if len(options.Traces) == 0 || len(options.Policies) == 0 || len(options.Sizes) == 0 {
 		return nil, errors.New("a simulation needs at least one trace, one policy and one size")
@@ -52,7 +52,9 @@ func Run(ctx context.Context, options Options) (*Report, error) {
 		return nil, err
 	}
 	defer data.Close()
-	result, err := compare.Run(ctx, compare.Input{Data: data, Caches: caches})
+	result, err := untilDone(ctx, func() (*compare.Result, error) {
+		return compare.Run(ctx, compare.Input{Data: data, Caches: caches})
+	})
 	if err != nil {
 		return nil, err
 	}

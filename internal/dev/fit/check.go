@@ -12,6 +12,7 @@ import (
 	"pocketcache/internal/replay/input"
 	"pocketcache/internal/replay/model"
 	"pocketcache/internal/replay/sizing"
+	"pocketcache/internal/replay/trace"
 )
 
 // A figure is one row of the comparison.
@@ -83,7 +84,7 @@ func habitFigures(desktop bool, people [][]model.Visit) []figure {
 }
 
 func budgetFigures(ctx context.Context, m *model.Model) ([]figure, error) {
-	people, err := input.FromModel(ctx, m, false)
+	people, err := input.FromModel(ctx, m, trace.Options{}, false)
 	if err != nil {
 		return nil, err
 	}

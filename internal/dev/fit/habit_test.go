@@ -9,6 +9,7 @@ import (
 	"pocketcache/internal/replay/input"
 	"pocketcache/internal/replay/model"
 	"pocketcache/internal/replay/simulation"
+	"pocketcache/internal/replay/trace"
 )
 
 // This takes the first of the held-out people, and the rivals that come nearest. scripts/findings takes all of both.
@@ -63,7 +64,7 @@ func TestHabitSavesAboutAsMuchDataAsLRUOnEveryPanel(t *testing.T) {
 
 func sweep(t *testing.T, m *model.Model, policies string) *simulation.Result {
 	t.Helper()
-	people, err := input.FromModel(t.Context(), m, false)
+	people, err := input.FromModel(t.Context(), m, trace.Options{}, false)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -10,6 +10,7 @@ import (
 	"pocketcache/internal/replay/input"
 	"pocketcache/internal/replay/model"
 	"pocketcache/internal/replay/simulation"
+	"pocketcache/internal/replay/trace"
 	"pocketcache/policy"
 )
 
@@ -17,7 +18,7 @@ import (
 func (d *data) fitPrior(ctx context.Context, dir string, fitted *model.Fitted) (*forecast.Fitted, error) {
 	f := &forecast.Fitted{Sources: append([]string{"Logs: room 272, 1995 (Cunha, Bestavros and Crovella, Boston University)."}, sources...)}
 	for n := range panelNames {
-		people, err := input.FromModel(ctx, d.half(0).panel(n, fitted), false)
+		people, err := input.FromModel(ctx, d.half(0).panel(n, fitted), trace.Options{}, false)
 		if err == nil {
 			err = addReturns(ctx, &f.Browsers, people.Source, 1)
 		}

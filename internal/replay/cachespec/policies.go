@@ -1,6 +1,7 @@
 package cachespec
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 
@@ -15,21 +16,50 @@ const (
 	BudgetPolicies = "lru,hp,gdsf,s3-fifo,pocket,habit"
 )
 
-// ParsePolicies reads a comma-separated list, in which "all" stands for every policy, and drops repeats.
+// mostSettings bounds one policy's sweep, whose combinations multiply.
+const mostSettings = 1000
+
+// ParsePolicies reads a comma-separated list and drops repeats. In it "all" stands for every policy, and
+// "hp:evict=1/5:max=2/3" for each combination, with the last parameter changing first.
 func ParsePolicies(list string) ([]policy.Spec, error) {
 	var specs []policy.Spec
 	for text := range strings.SplitSeq(list, ",") {
-		some := policy.All()
-		if !strings.EqualFold(strings.TrimSpace(text), "all") {
-			spec, err := policy.Parse(text)
+		if strings.EqualFold(strings.TrimSpace(text), "all") {
+			specs = WithPolicies(specs, policy.All()...)
+			continue
+		}
+		settings, err := combinations(text)
+		if err != nil {
+			return nil, err
+		}
+		for _, setting := range settings {
+			spec, err := policy.Parse(setting)
 			if err != nil {
 				return nil, err
 			}
-			some = []policy.Spec{spec}
+			specs = WithPolicies(specs, spec)
 		}
-		specs = WithPolicies(specs, some...)
 	}
 	return specs, nil
+}
+
+func combinations(text string) ([]string, error) {
+	parts := strings.Split(text, ":")
+	settings := parts[:1]
+	for _, parameter := range parts[1:] {
+		name, values, _ := strings.Cut(parameter, "=")
+		var longer []string
+		for _, setting := range settings {
+			for value := range strings.SplitSeq(values, "/") {
+				longer = append(longer, setting+":"+name+"="+value)
+			}
+		}
+		if len(longer) > mostSettings {
+			return nil, fmt.Errorf("policy %q: that is over %d combinations; give fewer values", text, mostSettings)
+		}
+		settings = longer
+	}
+	return settings, nil
 }
 
 // WithPolicies adds those that the list lacks.

@@ -24,7 +24,7 @@ Examples:
   replay demo --save study && replay budget study`,
 		Flags: slices.Concat(runFlags(), peopleFlags(model.DemoPeople, model.DemoDays), []cli.Flag{threadsFlag()}),
 		Action: func(c *cli.Context) error {
-			j := newJob(c, formatJSON, formatCSV)
+			j := newJob(c, runFormats...)
 			m, err := readPeople(c)
 			if err := cmp.Or(j.err, err); err != nil {
 				return err

@@ -19,6 +19,7 @@ const (
 	formatMarkdown = "markdown"
 	formatJSON     = "json"
 	formatCSV      = "csv"
+	formatLaTeX    = "latex"
 )
 
 func formatNames(more []string) []string {
@@ -53,6 +54,9 @@ func openOutputs(c *cli.Context, more ...string) (out outputs, err error) {
 	if !slices.Contains(formatNames(more), out.format) {
 		return out, command.Usage(fmt.Errorf("--output: unknown format %q: choose from %s", c.String("output"), strings.Join(formatNames(more), ", ")))
 	}
+	if path := c.String("html"); render.IsFigureName(path) {
+		return out, command.Usage(fmt.Errorf("--html writes a web page, which %s is not named as: for a figure, use 'replay run --figure %[1]s'", path))
+	}
 	out.html, err = createOutput(c, "html")
 	return out, err
 }
@@ -65,6 +69,8 @@ func (o outputs) write(a answer) (err error) {
 		_, err = os.Stdout.WriteString(a.Document().Text())
 	case formatMarkdown:
 		_, err = os.Stdout.WriteString(withNotes(a.Document(), a).Markdown())
+	case formatLaTeX:
+		_, err = os.Stdout.WriteString(a.Document().LaTeX())
 	case formatJSON:
 		err = a.WriteJSON(os.Stdout)
 	case formatCSV:

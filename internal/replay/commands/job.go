@@ -99,7 +99,7 @@ func (j *job) modelOpener(m *model.Model, files []trace.File) opener {
 		for _, note := range m.Skipped() {
 			fmt.Fprintln(os.Stderr, "note:", note)
 		}
-		data, err := input.FromModel(ctx, m, j.caches.Shared)
+		data, err := input.FromModel(ctx, m, trace.Options{KeepNames: j.reading.KeepNames}, j.caches.Shared)
 		if err == nil {
 			data.Files = files
 		}

@@ -12,7 +12,7 @@ import (
 )
 
 // outputFlags name the files that a replay writes.
-var outputFlags = []string{"html", "decisions"}
+var outputFlags = []string{"html", "decisions", "figure"}
 
 // An output is a file that takes its name only when it is complete. A nil one does nothing.
 type output struct {

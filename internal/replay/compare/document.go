@@ -30,7 +30,11 @@ func (r *Result) Document() *render.Document {
 		firstSize = max(len(r.Sizes)-sizesOnScreen, 0)
 	}
 	ending := render.Group{curves.MarkNotes(r.Policies), r.Setting(), render.Say("--details or --html FILE adds every measure and size.")}
-	return &render.Document{Title: title, MostLines: render.ScreenLines, Blocks: append(append(r.opening(firstSize), r.peopleTables()...), ending)}
+	d := &render.Document{Title: title, Blocks: append(append(r.opening(firstSize), r.peopleTables()...), ending)}
+	if r.sample == nil && r.seeds == nil && r.GroupBy == "" { // those would not fit a screen anyway
+		d.MostLines = render.ScreenLines
+	}
+	return d
 }
 
 // Page adds charts, every measure and the workload. The input must have been for a page.
@@ -42,11 +46,10 @@ func (r *Result) Page(commandLine []string) *render.Document {
 		charts.Outcomes("An unlimited cache", &r.Unlimited),
 		render.Section{Title: "Other measures", IsFolded: true, Blocks: r.detailTables()},
 	}
-	rows := curves.Rows(r.withOracle)
-	saves := render.Group{render.CSV("Save the results as CSV", "pocketcache.csv", rows)}
+	saves := render.Group{render.CSV("Save the results as CSV", "pocketcache.csv", curves.Rows(r.withOracle))}
 	if r.People != nil {
 		blocks = append(blocks, render.Section{Title: "Each user", IsFolded: true, Blocks: r.peopleTables()})
-		rows = [][]string{curves.PersonHeader}
+		rows := [][]string{curves.PersonHeader}
 		for i := range r.People {
 			rows = append(rows, curves.PersonRows(r.Result, &r.People[i])...)
 		}
@@ -58,19 +61,27 @@ func (r *Result) Page(commandLine []string) *render.Document {
 
 // opening has the sizes from the given index on.
 func (r *Result) opening(firstSize int) []render.Block {
-	return []render.Block{
-		r.Notice(), render.Paragraph{Text: r.finding(firstSize), Style: render.Lead},
-		r.ratioTable("Hit ratio, % of requests", firstSize, simulation.Savings.HitRatio),
-		r.ratioTable("Byte hit ratio, % of bytes", firstSize, simulation.Savings.ByteHitRatio),
+	ratios := []render.Block{
+		r.Notice(), r.aboutTuning(), render.Paragraph{Text: r.finding(firstSize), Style: render.Lead},
+		r.ratioTable("Hit ratio, % of requests", firstSize, Hits.Of),
+		r.ratioTable("Byte hit ratio, % of bytes", firstSize, Bytes.Of),
 	}
+	return slices.Concat(ratios, r.differenceTables(firstSize), []render.Block{r.seedTable(firstSize)}, r.groupTables(firstSize))
+}
+
+func captioned(title string, table render.Table) render.Block {
+	return render.Group{render.Paragraph{Text: title, Style: render.Caption}, table}
 }
 
 // finding says where the baseline has most of the hits, and which real policy is furthest ahead of it.
 func (r *Result) finding(firstSize int) string {
 	const enough, leastLead = 0.9, 0.0005
 	base, all := curves.Baseline(r.Result), &r.Unlimited
-	var reaching, ahead *simulation.Cell
-	var lead float64
+	if r.against >= 0 {
+		base = r.against
+	}
+	var reaching *simulation.Cell
+	ahead, lead := -1, 0.0
 	sizes := slices.DeleteFunc(r.AscendingSizes(), func(size int) bool { return size < firstSize })
 	for _, size := range sizes {
 		cell := r.Cell(base, size)
@@ -79,7 +90,7 @@ func (r *Result) finding(firstSize int) string {
 		}
 		for i, spec := range r.Policies {
 			if gain := r.Cell(i, size).HitRatio() - cell.HitRatio(); simulation.Deployable(spec) && gain > max(lead, leastLead) {
-				ahead, lead = r.Cell(i, size), gain
+				ahead, lead = r.Index(i, size), gain
 			}
 		}
 	}
@@ -95,8 +106,9 @@ func (r *Result) finding(firstSize int) string {
 		text = fmt.Sprintf("At %s, %s has %s of an unlimited cache's hits and %s of its data savings.", reaching.Size, reaching.Policy,
 			render.WholePercent(100*render.Share(reaching.Hits, all.Hits)), render.WholePercent(100*render.Share(reaching.HitBytes, all.HitBytes)))
 	}
-	if ahead != nil {
-		return text + fmt.Sprintf(" Furthest ahead of it is %s, by %s points of hits at %s.", ahead.Policy, render.Percent(lead), ahead.Size)
+	if ahead >= 0 {
+		cell := &r.Cells[ahead]
+		return text + fmt.Sprintf(" Furthest ahead of it is %s, by %s points of hits at %s", cell.Policy, render.Percent(lead), cell.Size) + r.aboutLead(ahead)
 	}
 	if len(r.Policies) > 1 {
 		text += " No other real policy is ahead of it."
@@ -132,7 +144,7 @@ func (r *Result) table(title string, firstSize int, isChosen func(policy.Spec) b
 	if len(table.Rows) == 1 {
 		return nil
 	}
-	return render.Group{render.Paragraph{Text: title, Style: render.Caption}, table}
+	return captioned(title, table)
 }
 
 func (r *Result) detailTables() (tables []render.Block) {
@@ -182,14 +194,15 @@ func (r *Result) unavoidable() string {
 	return strings.Join(parts, ", ")
 }
 
+func bothRatios(s simulation.Savings) string {
+	return render.Percent(s.HitRatio()) + "/" + render.Percent(s.ByteHitRatio())
+}
+
 func (r *Result) peopleTables() (tables []render.Block) {
-	both := func(s simulation.Savings) string {
-		return render.Percent(s.HitRatio()) + "/" + render.Percent(s.ByteHitRatio())
-	}
 	for _, person := range r.People {
 		title := fmt.Sprintf("User %s: %s. Hit ratio / byte hit ratio, %% (unlimited cache: %s)",
-			person.Name, prose.Count(person.Unlimited.Requests, "request"), both(person.Unlimited))
-		tables = append(tables, r.table(title, 0, nil, func(cell int) string { return " " + both(person.Cells[cell].Savings) }))
+			person.Name, prose.Count(person.Unlimited.Requests, "request"), bothRatios(person.Unlimited))
+		tables = append(tables, r.table(title, 0, nil, func(cell int) string { return " " + bothRatios(person.Cells[cell].Savings) }))
 	}
 	return tables
 }

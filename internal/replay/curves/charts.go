@@ -108,6 +108,16 @@ func (c *Charts) Plot(id, title, yLabel string, withOracles bool, share func(pol
 	return &chart
 }
 
+// AddIntervals gives one to each point of a chart that has a line for every policy.
+func (c *Charts) AddIntervals(chart *render.Chart, interval func(policy, size int) (low, high float64)) {
+	for i := range c.Policies {
+		for _, size := range c.sizes {
+			low, high := interval(i, size)
+			chart.Lines[i].Intervals = append(chart.Lines[i].Intervals, render.Interval{Low: InPercent(low), High: InPercent(high)})
+		}
+	}
+}
+
 type ratio func(simulation.Savings) float64
 
 func (c *Charts) ratio(id, title, of string, ratio ratio) *render.Chart {

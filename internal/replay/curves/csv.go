@@ -47,6 +47,22 @@ func PersonRows(r *simulation.Result, p *simulation.Person) (rows [][]string) {
 	return rows
 }
 
+// GroupRows has a header, and a row for each policy, size and named group.
+func GroupRows(r *simulation.Result, names []string) [][]string {
+	rows := [][]string{strings.Fields("policy size group requests hits revalidated bytes hit_bytes hit_ratio byte_hit_ratio synthetic")}
+	for i := range r.Cells {
+		cell := CellOf(&r.Cells[i], r.Cells[i].Capacity())
+		for _, name := range names {
+			s := r.Cells[i].Groups[name]
+			rows = append(rows, slices.Concat(
+				[]string{cell.Policy, strconv.FormatInt(cell.Size, 10), render.Inert(name)},
+				integers(s.Requests, s.Hits, s.Revalidated, s.Bytes, s.HitBytes), ratios(s), []string{strconv.FormatBool(r.Synthetic)},
+			))
+		}
+	}
+	return rows
+}
+
 func savingsRow(r *simulation.Result, cell CellJSON, saved, unlimited simulation.Savings) []string {
 	v := SavingsOf(saved)
 	return slices.Concat(

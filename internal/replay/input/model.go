@@ -55,7 +55,7 @@ const mostSharedPersonDays = 2000
 const keptRequests = 1_800_000
 
 // FromModel makes one person at a time, unless they share a cache.
-func FromModel(ctx context.Context, m *model.Model, shared bool) (*Data, error) {
+func FromModel(ctx context.Context, m *model.Model, options trace.Options, shared bool) (*Data, error) {
 	parts, perPart := m.People, 1
 	if shared {
 		if m.People*m.Days > mostSharedPersonDays {
@@ -64,7 +64,7 @@ func FromModel(ctx context.Context, m *model.Model, shared bool) (*Data, error) 
 		parts, perPart = 1, m.People
 	}
 	source, err := simulation.NewSource(ctx, parts, func(_ context.Context, part int) (*trace.Trace, error) {
-		return m.Trace(part*perPart, (part+1)*perPart, trace.Options{})
+		return m.Trace(part*perPart, (part+1)*perPart, options)
 	})
 	if err != nil {
 		return nil, err

@@ -23,13 +23,14 @@ import (
 const (
 	chartWidth, chartHeight = 400, 270
 	keyWidth, keyHeight     = 34, 12
+	pageFontSize            = 13
 	maxSizeTicks            = 7
 	maxMarkers              = 16
 )
 
 // A Look tells a line apart by colour, dashes and marker alike, so that none of them is needed.
 type Look struct {
-	colour string // a class in page.css
+	colour string // a class in page.css, and a key of inks
 	dashes []vg.Length
 	marker draw.GlyphDrawer // nil for none
 }
@@ -59,9 +60,14 @@ type Line struct {
 	Values   []float64 `json:"values"`
 	Look     Look      `json:"-"`
 	IsHidden bool      `json:"-"` // until it is asked for
+	// Intervals, if any, lie around the values. Only a [Figure] shows them.
+	Intervals []Interval `json:"-"`
 }
 
-// A Chart plots lines over a logarithmic axis of sizes. Only HTML shows it.
+// An Interval is a range of values.
+type Interval struct{ Low, High float64 }
+
+// A Chart plots lines over a logarithmic axis of sizes. Only HTML and a [Figure] show it.
 type Chart struct {
 	ID, Title, Note string
 	Unit, YLabel    string
@@ -97,7 +103,7 @@ func (c *Chart) label(size int64) string {
 
 // draw renders the axes and each line apart, so that a script can hide any line.
 func (c *Chart) draw() *chartData {
-	p := c.frame()
+	p := c.frame(pageFontSize)
 	drawn := &chartData{ID: c.ID, Title: c.Title, Unit: c.Unit, Lines: c.Lines, Table: c.SliderTable, Marked: max(slices.Index(c.Sizes, c.Mark), 0)}
 	var area draw.Canvas
 	drawn.axes = layer(chartWidth, chartHeight, func(canvas draw.Canvas) {
@@ -145,7 +151,7 @@ func (c *Chart) drawMark(p *plot.Plot, area draw.Canvas) {
 	area.FillText(label, at, text)
 }
 
-func (c *Chart) frame() *plot.Plot {
+func (c *Chart) frame(fontSize vg.Length) *plot.Plot {
 	p := plot.New()
 	p.BackgroundColor = nil
 	p.X.Scale, p.X.Tick.Marker, p.X.Label.Text, p.Y.Label.Text = plot.LogScale{}, plot.TickerFunc(c.sizeTicks), "cache size", c.YLabel
@@ -160,12 +166,15 @@ func (c *Chart) frame() *plot.Plot {
 	p.Y.Min, p.Y.Max = 0, 0
 	for _, l := range c.Lines {
 		p.Y.Min, p.Y.Max = min(p.Y.Min, slices.Min(l.Values)), max(p.Y.Max, slices.Max(l.Values))
+		for _, around := range l.Intervals {
+			p.Y.Min, p.Y.Max = min(p.Y.Min, around.Low), max(p.Y.Max, around.High)
+		}
 	}
 	room := max(p.Y.Max-p.Y.Min, 1) / 30
 	p.Y.Min, p.Y.Max, p.Y.Tick.Marker = p.Y.Min-room, p.Y.Max+room, plot.TickerFunc(roundTicks)
 	for _, axis := range []*plot.Axis{&p.X, &p.Y} {
 		axis.Padding = 0
-		axis.Label.TextStyle.Font = font.Font{Typeface: "Liberation", Variant: "Sans", Size: 13}
+		axis.Label.TextStyle.Font = sansFont(fontSize)
 		axis.Tick.Label.Font = axis.Label.TextStyle.Font
 		axis.Tick.Length = 4
 	}
@@ -176,6 +185,10 @@ func (c *Chart) frame() *plot.Plot {
 	grid.Vertical.Color, grid.Horizontal.Color = color.NRGBA{A: 45}, color.NRGBA{A: 45}
 	p.Add(grid)
 	return p
+}
+
+func sansFont(size vg.Length) font.Font {
+	return font.Font{Typeface: "Liberation", Variant: "Sans", Size: size}
 }
 
 func (c *Chart) plotters(l *Line) (*plotter.Line, *plotter.Scatter) {

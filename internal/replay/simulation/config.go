@@ -20,10 +20,11 @@ type Config struct {
 
 	Retention httpcache.Retention // the browser's, with what the user changed
 
-	MinDays     int            // leaves out each user who has requests on fewer days; not for a sweep
-	RecordedOn  db.Device      // if set, leaves out each user of any other; likewise
-	Shared      bool           // one cache for all users
-	Zone        *time.Location // where days begin; nil follows the trace
+	MinDays     int                    // leaves out each user who has requests on fewer days; not for a sweep
+	RecordedOn  db.Device              // if set, leaves out each user of any other; likewise
+	LeavesOut   func(user string) bool // if set, is true for the half of the users that tuning sets aside
+	Shared      bool                   // one cache for all users
+	Zone        *time.Location         // where days begin; nil follows the trace
 	Network     Network
 	Warmup      Warmup
 	KilledAfter time.Duration // idle time that empties the cache; 0 never does
@@ -31,25 +32,16 @@ type Config struct {
 	// QuickReturns has [Workload.RunWithMargin] also cut every pause short, as for someone who keeps coming back to one app.
 	QuickReturns bool
 
-	Describe bool // fill Result.Workload
-	Explain  bool // fill Result.Losses
-	ByPerson bool // tell apart the users of a shared cache, as EachPerson does
+	Describe bool     // fill Result.Workload
+	Explain  bool     // fill Result.Losses
+	ByPerson bool     // tell apart the users of a shared cache, as EachPerson does
+	GroupBy  Grouping // fill Cell.Groups
 	Threads  int
 
 	// Progress is told, from any goroutine, of each further fraction of the work done. It may be nil.
 	Progress func(fraction float64)
 	// EachPerson gets every user with a counted request, one at a time in the input's order. It may be nil.
 	EachPerson func(Person)
-	// Decide gets every counted request of the only policy and size, in the trace's order. It may be nil.
+	// Decide gets every counted request in the trace's order, once for each cell. It may be nil.
 	Decide func(Decided) error
-}
-
-// Decided is one request and its outcome.
-type Decided struct {
-	Row    int // in its part of the input
-	User   string
-	Time   int64 // microseconds since 1970
-	Object uint32
-	Bytes  int64
-	httpcache.Decision
 }

@@ -17,6 +17,7 @@ type columns struct {
 	days          []int32
 	kinds         []policy.Kind
 	types         []policy.Type
+	resources     []policy.Resource
 	nextIn, later []int32
 
 	hostsOnce, kindsOnce, futureOnce, sitesOnce, typesOnce sync.Once
@@ -33,7 +34,7 @@ func (w *Workload) gather(needs policy.Needs) {
 	if needs&policy.NeedsSite != 0 {
 		w.sitesOnce.Do(w.gatherSites)
 	}
-	if needs&policy.NeedsResponse != 0 && w.trace.Exchange != nil {
+	if needs&(policy.NeedsKind|policy.NeedsResponse) != 0 && w.trace.Exchange != nil {
 		w.typesOnce.Do(w.gatherTypes)
 	}
 	if needs&policy.NeedsFuture != 0 {
@@ -83,10 +84,11 @@ func (w *Workload) gatherSites() {
 var policyTypes = [256]policy.Type{db.TypeStylesheet: policy.Code, db.TypeScript: policy.Code, db.TypeFont: policy.Code, db.TypeImage: policy.Image}
 
 func (w *Workload) gatherTypes() {
-	w.types = make([]policy.Type, w.Len())
+	w.types, w.resources = make([]policy.Type, w.Len()), make([]policy.Resource, w.Len())
 	for i := range w.types {
 		if x := &w.trace.Exchange[w.Row(i)]; x.HasHeaders {
 			w.types[i] = cmp.Or(policyTypes[x.Type], policy.OtherType)
+			w.resources[i] = policy.Resource(x.Type)
 		}
 	}
 }
@@ -132,6 +134,9 @@ func (w *Workload) describe(r *policy.Request, i int, needs policy.Needs) {
 	}
 	if needs&policy.NeedsKind != 0 && w.kinds != nil {
 		r.Kind = w.kinds[i]
+	}
+	if needs&(policy.NeedsKind|policy.NeedsResponse) != 0 && w.resources != nil {
+		r.Resource = w.resources[i]
 	}
 	if needs&policy.NeedsFuture != 0 {
 		r.NextIn, r.Later = int64(w.nextIn[i]), int64(w.later[i])

@@ -95,7 +95,7 @@ func (p *Population) eachInPart(ctx context.Context, part int, t *trace.Trace, p
 
 // workloadsOf returns the rows of each cache, and none for a user who is left out.
 func (p *Population) workloadsOf(t *trace.Trace) [][]int32 {
-	takesAll := p.config.MinDays == 0 && p.config.RecordedOn == 0
+	takesAll := p.config.MinDays == 0 && p.config.RecordedOn == 0 && p.config.LeavesOut == nil
 	switch {
 	case t.Len() == 0:
 		return nil
@@ -111,7 +111,7 @@ func (p *Population) workloadsOf(t *trace.Trace) [][]int32 {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	for user, rows := range users {
-		if !result.Admit(t.SetupOf(user).Device, t.Calendar(p.config.Zone).Days(rows), int64(len(rows))) {
+		if !result.Admit(t.Users[user], t.SetupOf(user).Device, t.Calendar(p.config.Zone).Days(rows), int64(len(rows))) {
 			users[user] = nil
 		}
 	}

@@ -106,6 +106,7 @@ type Cell struct {
 	Policy policy.Spec
 	Size   Size
 	Counts
+	Groups Groups // empty without Config.GroupBy
 }
 
 // A Person is one user's share of a result.
@@ -140,19 +141,21 @@ type Result struct {
 	Warnings  []string
 
 	Senders []trace.Sender // of the recordings and summaries
-	// These count those who were left out by Config.MinDays, and by Config.RecordedOn.
-	TooFewDays, OtherDevice Excluded
+	// These count those who were left out by Config.MinDays, Config.RecordedOn and Config.LeavesOut.
+	TooFewDays, OtherDevice, OtherHalf Excluded
 }
 
 // Excluded counts people who are left out.
 type Excluded struct{ People, Requests int64 }
 
 // Admit reports whether a user is to be replayed, and otherwise counts them.
-func (r *Result) Admit(device db.Device, days int, requests int64) bool {
+func (r *Result) Admit(user string, device db.Device, days int, requests int64) bool {
 	var excluded *Excluded
 	switch {
 	case r.RecordedOn != 0 && device != r.RecordedOn:
 		excluded = &r.OtherDevice
+	case r.LeavesOut != nil && r.LeavesOut(user):
+		excluded = &r.OtherHalf
 	case days < r.MinDays:
 		excluded = &r.TooFewDays
 	default:
@@ -190,7 +193,7 @@ func (r *Result) MakeCells(policies []policy.Spec, sizes []Size) {
 	r.Policies, r.Sizes, r.Cells = policies, sizes, nil
 	for _, spec := range policies {
 		for _, size := range sizes {
-			r.Cells = append(r.Cells, Cell{Policy: spec, Size: size})
+			r.Cells = append(r.Cells, Cell{Policy: spec, Size: size, Groups: Groups{}})
 		}
 	}
 }
@@ -240,6 +243,7 @@ func (r *Result) NotCounted() map[string]int64 {
 		"memory cache": r.LeftOut.MemoryHits, "service worker": r.LeftOut.WorkerHits,
 		"background refresh": r.LeftOut.BackgroundRefreshes, "preflight cache": r.LeftOut.Preflights,
 		"warm-up": r.WarmedUp, "too few days": r.TooFewDays.Requests, "another device": r.OtherDevice.Requests,
+		"tuning": r.OtherHalf.Requests,
 	}
 	maps.DeleteFunc(counts, func(_ string, n int64) bool { return n == 0 })
 	return counts

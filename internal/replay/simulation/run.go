@@ -23,9 +23,10 @@ type run struct {
 	heldSum float64
 	entries int // held at the end
 
-	keepsEach bool                 // one of these is wanted, and so not nil
-	outcomes  []httpcache.Outcome  // by request
-	decisions []httpcache.Decision // by request
+	keepsEach bool                // one of these is wanted, and so not nil
+	outcomes  []httpcache.Outcome // by request
+	log       *decisionLog
+	byGroup   []Savings
 	byUser    []Counts
 	written   int64 // the bytes that byUser has shared out
 }
@@ -36,12 +37,15 @@ func (w *Workload) newRun(cache *policy.Cache, needs policy.Needs, keepOutcomes 
 		r.outcomes = make([]httpcache.Outcome, w.Len())
 	}
 	if w.config.Decide != nil {
-		r.decisions = make([]httpcache.Decision, w.Len())
+		r.logDecisions()
+	}
+	if w.config.GroupBy != "" {
+		r.byGroup = make([]Savings, len(w.groups.names))
 	}
 	if w.usersApart {
 		r.byUser = make([]Counts, len(w.trace.Users))
 	}
-	r.keepsEach = r.outcomes != nil || r.decisions != nil || r.byUser != nil
+	r.keepsEach = r.outcomes != nil || r.log != nil || r.byGroup != nil || r.byUser != nil
 	return r
 }
 
@@ -68,6 +72,7 @@ func (r *run) serveAll(progress func(requests int)) error {
 		if to == r.firstCounted {
 			r.counts, r.heldSum, warm = Counts{}, 0, r.cache.Stats()
 			clear(r.byUser)
+			clear(r.byGroup)
 		}
 		progress(to - from)
 		from = to
@@ -120,12 +125,21 @@ func (r *run) keep(i int, d httpcache.Decision) {
 	if r.outcomes != nil {
 		r.outcomes[i] = d.Outcome
 	}
-	if r.decisions != nil {
-		r.decisions[i] = d
+	if r.log != nil {
+		r.log.add(i, d)
 	}
-	if r.byUser == nil || d.Outcome == httpcache.Uncounted {
+	if d.Outcome == httpcache.Uncounted {
 		return
 	}
+	if r.byGroup != nil {
+		r.countInGroup(i, d)
+	}
+	if r.byUser != nil {
+		r.countForUser(i, d)
+	}
+}
+
+func (r *run) countForUser(i int, d httpcache.Decision) {
 	user, written := &r.byUser[r.trace.User[r.Row(i)]], r.cache.Stats().BytesWritten
 	r.countAsked(&user.Savings, i)
 	r.countSaved(&user.Savings, i, d)

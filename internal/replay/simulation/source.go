@@ -160,6 +160,9 @@ func checkNeeds(config *Config, t *trace.Trace) error {
 		return fmt.Errorf("the %s profile needs response headers, which this input lacks in whole or in part: "+
 			"recordings, HAR files, NetLogs and OkHttp's log from level HEADERS have them; for other traces use --browser ideal, or an image loader such as glide", config.Profile.Name)
 	}
+	if t.Timeless && config.GroupBy.IsTime() {
+		return fmt.Errorf("--by %s needs the times of requests, which this input lacks", config.GroupBy)
+	}
 	if t.Timeless && (config.KilledAfter > 0 || config.Warmup.Span > 0 || config.Retention.ExpireAfter > 0) {
 		return errors.New("--killed-after, entries that expire, and a --warmup given as a time, need the times of requests, which this input lacks")
 	}

@@ -2,10 +2,8 @@ package simulation
 
 import (
 	"context"
-	"slices"
 	"sync"
 
-	"pocketcache/internal/replay/httpcache"
 	"pocketcache/internal/replay/parallel"
 )
 
@@ -23,7 +21,7 @@ type sweep struct {
 	*Population
 	people  *reorderBuffer
 	mu      sync.Mutex
-	decided []Decided // of the part under way, by row
+	decided partDecisions // of the part under way
 }
 
 func (s *sweep) visit(w *Workload) error {
@@ -43,9 +41,10 @@ func (s *sweep) visit(w *Workload) error {
 	defer s.mu.Unlock()
 	for i, outcome := range outcomes {
 		cells[i].Add(new(outcome.Counts(cells[i].Size.Capacity(w.DistinctBytes))))
+		cells[i].Groups.addRun(outcome.run)
 	}
 	if s.config.Decide != nil {
-		s.keepDecisions(w, outcomes[0].run)
+		s.decided.add(w, outcomes)
 	}
 	return nil
 }
@@ -61,34 +60,12 @@ func (s *sweep) passPeople(w *Workload, outcomes []Outcome) {
 	s.people.add(w, people)
 }
 
-// keepDecisions puts a workload's decisions at their requests' rows in the trace.
-func (s *sweep) keepDecisions(w *Workload, run *run) {
-	if s.decided == nil {
-		s.decided = slices.Repeat([]Decided{{Decision: httpcache.Decision{Outcome: httpcache.Uncounted}}}, w.trace.Len())
-	}
-	for i := w.firstCounted; i < w.Len(); i++ {
-		row, user := w.Row(i), w.trace.Users[0]
-		if w.trace.User != nil {
-			user = w.trace.Users[w.trace.User[row]]
-		}
-		s.decided[row] = Decided{row, user, w.Time[i], w.trace.Object[row], w.Body[i], run.decisions[i]}
-	}
-}
-
 func (s *sweep) endPart(part, workloads int) error {
 	s.people.endPart(part, workloads)
 	if s.config.Decide == nil {
 		return nil
 	}
 	decided := s.decided
-	s.decided = nil
-	for _, d := range decided {
-		if d.Outcome == httpcache.Uncounted {
-			continue
-		}
-		if err := s.config.Decide(d); err != nil {
-			return err
-		}
-	}
-	return nil
+	s.decided = partDecisions{}
+	return decided.each(s.config.Decide)
 }

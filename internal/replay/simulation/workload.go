@@ -34,7 +34,9 @@ type Workload struct {
 	asked        Savings // the counted requests, their bytes and their waiting
 	usersApart   bool    // keep a shared cache's savings by user
 	columns
-	pages func() *pages
+	groups  groups
+	pages   func() *pages
+	objects func() []uint32 // by key
 
 	// unlimited is the run of a cache that never evicts, by which every other explains its misses.
 	unlimited      *run
@@ -52,6 +54,7 @@ func newWorkload(ctx context.Context, config *Config, t *trace.Trace, rows []int
 		neverEvicted: map[string]*run{},
 	}
 	w.firstCounted, w.events, w.pages = w.warmupEnd(), w.findEvents(), sync.OnceValue(w.cutPages)
+	w.groups, w.objects = w.findGroups(), sync.OnceValue(w.objectsByKey)
 	if !t.Timeless {
 		w.Period = Period(w.calendarDays(w.firstCounted))
 	}

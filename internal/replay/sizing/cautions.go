@@ -5,14 +5,13 @@ import (
 
 	"pocketcache/internal/bytesize"
 	"pocketcache/internal/prose"
+	"pocketcache/internal/replay/bootstrap"
 	"pocketcache/internal/replay/simulation"
 	"pocketcache/internal/replay/trace"
 )
 
 // Below these, the answer says that it can't tell.
 const (
-	// minPeople is the fewest whose whole range covers their median with 95% confidence.
-	minPeople = 6
 	// minPeopleForTail is the fewest whose largest is at or above their ninth decile with 95% confidence.
 	minPeopleForTail = 29
 	// minDays is a full week of habits.
@@ -95,7 +94,7 @@ func (r *Result) sampleCautions() (list phrases) {
 			"They are scaled up to a month, which overstates the downloads.", r.MedianDays))
 	list.add(reuses(r.Result) < fewReuses,
 		fmt.Sprintf("All this rests on only %d requests that a cache could serve. %s", reuses(r.Result), browseLonger))
-	list.add(0 < r.Gaining && r.Gaining < minPeople,
+	list.add(0 < r.Gaining && r.Gaining < bootstrap.MinPeople,
 		fmt.Sprintf("Too few people (%d) to tell how this holds for others: a range needs 6.", r.Gaining))
 	list.add(0 < r.Gaining && r.Gaining < r.Everyone,
 		fmt.Sprintf("People left out because even an unlimited cache saves them no %s: %d.", r.Metric, r.Everyone-r.Gaining))

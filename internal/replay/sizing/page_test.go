@@ -119,7 +119,7 @@ func checkPage(t *testing.T, r *Result) {
 func TestAPageHoldsToItself(t *testing.T) {
 	for _, name := range []string{"chrome", "webview", "workbox", "ideal"} {
 		t.Run(name, func(t *testing.T) {
-			data, err := input.FromModel(t.Context(), &model.Model{People: 7, Days: 5, Seed: 4}, false)
+			data, err := input.FromModel(t.Context(), &model.Model{People: 7, Days: 5, Seed: 4}, trace.Options{}, false)
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -150,7 +150,7 @@ func TestTheTableShowsTheFigureThatTheRuleUses(t *testing.T) {
 func TestACopyOfAProfileGivesTheSameAnswer(t *testing.T) {
 	var answers []string
 	for _, profile := range []*httpcache.Profile{httpcache.WebView, new(*httpcache.WebView)} {
-		data, err := input.FromModel(t.Context(), &model.Model{People: 3, Days: 4, Seed: 1}, false)
+		data, err := input.FromModel(t.Context(), &model.Model{People: 3, Days: 4, Seed: 1}, trace.Options{}, false)
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"pocketcache/internal/replay/bootstrap"
 	"pocketcache/internal/replay/render"
 	"pocketcache/internal/replay/simulation"
 	"pocketcache/policy"
@@ -69,11 +70,11 @@ func (ranking *Ranking) judge(people int, seed uint64) {
 	if ranking.RunnerUp == nil {
 		return
 	}
-	if people < minPeople {
+	if people < bootstrap.MinPeople {
 		ranking.Verdict = TooFewPeople
 		return
 	}
-	ranking.Low, ranking.High = bootstrap(len(ranking.Winner.people), seed, func(draws []int) float64 {
+	ranking.Low, ranking.High = bootstrap.Interval(len(ranking.Winner.people), seed, func(draws []int) float64 {
 		var lead, whole float64
 		for i, n := range draws {
 			p := &ranking.Winner.people[i]

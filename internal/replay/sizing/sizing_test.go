@@ -194,7 +194,7 @@ func TestTheSearchIsWithinOneStepOfEverySize(t *testing.T) {
 
 func TestEachEndOfAModelsRangeHolds(t *testing.T) {
 	m := &model.Model{People: 4, Days: 4, Seed: 2, Sessions: 2, PagesPerSession: 8}
-	data, err := input.FromModel(t.Context(), m, false)
+	data, err := input.FromModel(t.Context(), m, trace.Options{}, false)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -89,7 +89,7 @@ func (r *Result) varyModel(ctx context.Context, in Input) error {
 // addFeed recommends a size again, for another share of new images. The size is 0 if no cache then helps.
 func (r *Result) addFeed(ctx context.Context, m model.Model, share float64) error {
 	m.NewPerDay, m.People = &share, min(m.People, variedPeople)
-	data, err := input.FromModel(ctx, &m, r.Shared)
+	data, err := input.FromModel(ctx, &m, trace.Options{}, r.Shared)
 	if err != nil {
 		return err
 	}
@@ -112,7 +112,7 @@ func (r *Result) addScenario(ctx context.Context, m model.Model, scenario model.
 	if m.Histories == nil {
 		m.People = min(m.People, variedPeople)
 	}
-	data, err := input.FromModel(ctx, &m, r.Shared)
+	data, err := input.FromModel(ctx, &m, trace.Options{}, r.Shared)
 	if err != nil {
 		return err
 	}

@@ -150,7 +150,7 @@ func (s *Set) Join(r *simulation.Result) (caches []simulation.Replayable) {
 			continue
 		}
 		m.countInto(r)
-		if !r.Admit(m.Device, int(m.Days), m.Requests) {
+		if !r.Admit(m.Volunteer, m.Device, int(m.Days), m.Requests) {
 			continue
 		}
 		p := &m.Profiles[0]

@@ -18,7 +18,12 @@ type Calendar struct {
 func (t *Trace) Calendar(zone *time.Location) *Calendar { return &Calendar{trace: t, zone: zone} }
 
 // Day returns the days from 1 January 1970 to request i's local date.
-func (c *Calendar) Day(i int) int32 {
+func (c *Calendar) Day(i int) int32 { return int32(floorDiv(c.localSeconds(i), 24*60*60)) }
+
+// Local returns what the clock showed at request i, as a time in UTC.
+func (c *Calendar) Local(i int) time.Time { return time.Unix(c.localSeconds(i), 0).UTC() }
+
+func (c *Calendar) localSeconds(i int) int64 {
 	seconds := floorDiv(c.trace.Time[i], 1e6)
 	switch {
 	case c.zone != nil:
@@ -29,7 +34,7 @@ func (c *Calendar) Day(i int) int32 {
 	case c.trace.UTCOffset != nil:
 		seconds += int64(c.trace.UTCOffset[i])
 	}
-	return int32(floorDiv(seconds, 24*60*60))
+	return seconds
 }
 
 func (c *Calendar) findOffset(seconds int64) {
