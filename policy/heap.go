@@ -24,6 +24,9 @@ func (h *Heap) Set(s Slot, rank float64) {
 	if math.IsNaN(rank) {
 		panic(errors.New("it gave its heap a rank that is not a number"))
 	}
+	if rank == 0 {
+		rank = 0 // which is not minus zero, whose bits sort before it
+	}
 	h.serial++
 	h.order.Set(s, order.FloatKey(rank), h.serial)
 	h.ranks.Set(s, heapEntry{rank, true})

@@ -82,7 +82,7 @@ func evictLowest(keys func(c *naive, it *item) []float64) rules {
 	}}
 }
 
-func naiveHP(most, evict, bonus float64, days int, skipIdle bool) rules {
+func naiveHP(most, evict, bonus float64, days int, skipIdle, listsAll bool) rules {
 	lists, day := []map[uint32]bool{{}}, int32(0) // today's first
 	return rules{
 		see: func(c *naive) {
@@ -92,7 +92,8 @@ func naiveHP(most, evict, bonus float64, days int, skipIdle bool) rules {
 					break
 				}
 			}
-			day, lists[0][c.now.Host] = c.now.Day, true
+			day = c.now.Day
+			lists[0][c.now.Host] = lists[0][c.now.Host] || listsAll
 		},
 		hit: func(_ *naive, it *item) { it.value = min(it.value+1, most) },
 		store: func(c *naive, newcomer *item) bool {
@@ -104,7 +105,7 @@ func naiveHP(most, evict, bonus float64, days int, skipIdle bool) rules {
 					it.value = max(it.value-1, 0)
 				}
 			}
-			newcomer.value = 1
+			newcomer.value, lists[0][newcomer.Host] = 1, true
 			if slices.ContainsFunc(lists[1:], func(l map[uint32]bool) bool { return l[newcomer.Host] }) {
 				newcomer.value = min(1+bonus, most)
 			}
@@ -268,9 +269,10 @@ func naivePolicies() map[string]rules {
 		"da-irt":                        evictLowest(func(_ *naive, it *item) []float64 { return []float64{min(it.f, 2), -meanGap(it)} }),
 		"rert":                          evictLowest(func(c *naive, it *item) []float64 { return []float64{min(it.f, 2), -expectedWait(c, it)} }),
 		"belady":                        evictLowest(func(c *naive, it *item) []float64 { return []float64{-untilNext(c, it)} }),
-		"hp":                            naiveHP(5, 50, 1, 1, false),
-		"hp:evict=0:max=8:days=3":       naiveHP(8, 0, 1, 3, false),
-		"hp:evict=10:bonus=9:idle=skip": naiveHP(5, 10, 9, 1, true),
+		"hp":                            naiveHP(5, 50, 1, 1, false, true),
+		"hp:listed=newcomers:bonus=3":   naiveHP(5, 50, 3, 1, false, false),
+		"hp:evict=0:max=8:days=3":       naiveHP(8, 0, 1, 3, false, true),
+		"hp:evict=10:bonus=9:idle=skip": naiveHP(5, 10, 9, 1, true, true),
 		"gds":                           naiveGreedyDual(0, 1, one, none),
 		"gds:cost=packets":              naiveGreedyDual(0, 1, func(it *item) float64 { return 2 + float64(it.Size)/536 }, none),
 		"gdsf":                          naiveGreedyDual(1, 1, one, none),

@@ -71,6 +71,7 @@ func outputFields(s shell) map[string]bool {
 	fields := map[string]bool{}
 	for _, args := range [][]string{
 		{"run", "t.csv", "--per-user"},
+		strings.Fields("run study -p hp:evict=1/50 -s 1MiB --tune --against lru --seeds 2 --by type"),
 		{"inspect", "t.csv"},
 		{"inspect", "study"},
 		{"policies"},
@@ -91,10 +92,12 @@ func outputFields(s shell) map[string]bool {
 	}
 	s.run("run", "t.csv", "-p", "lru", "-s", "1KiB", "--decisions", "d.csv")
 	for name, table := range map[string]string{
-		"run":       s.run("run", "t.csv", "-o", "csv"),
-		"per-user":  s.run("run", "t.csv", "-o", "csv", "--per-user"),
-		"decisions": s.read("d.csv"),
-		"convert":   s.run("convert", "study", "--to", "csv"),
+		"run":           s.run("run", "t.csv", "-o", "csv"),
+		"per-user":      s.run("run", "t.csv", "-o", "csv", "--per-user"),
+		"groups":        s.run("run", "t.csv", "-o", "csv", "--by", "host"),
+		"against-seeds": s.run("run", "t.csv", "-o", "csv", "--against", "lru", "--seeds", "2"),
+		"decisions":     s.read("d.csv"),
+		"convert":       s.run("convert", "study", "--to", "csv"),
 	} {
 		header, _, _ := strings.Cut(table, "\n")
 		for place, column := range strings.Split(header, ",") {

@@ -19,7 +19,7 @@ func TestOutputsFollowLinksAndNeedAFileEach(t *testing.T) {
 	}
 	const run = "run t.csv -p lru -s 1KiB "
 	for _, other := range []string{"here/new.csv", "rows.csv", filepath.Join(s.dir, "new.csv")} {
-		s.expect(2, "a file each", append(strings.Fields(run+"--decisions new.csv --html"), other)...)
+		s.expect(2, "a file of its own", append(strings.Fields(run+"--decisions new.csv --html"), other)...)
 	}
 	s.run(strings.Fields(run + "--html report.html --decisions rows.csv")...)
 	if _, err := os.Readlink(filepath.Join(s.dir, "report.html")); err != nil || !strings.Contains(s.read("old.html"), "<html") || !strings.Contains(s.read("new.csv"), "outcome") {

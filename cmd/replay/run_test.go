@@ -59,7 +59,7 @@ func TestMistakesGetOneMessage(t *testing.T) {
 		"run t.csv --size": "needs a value", "run t.csv --policy lur": "choose from", "run t.csv --policy hp:max=0": "from 1 to 1000",
 		"run t.csv --size 1M": "KiB", "run t.csv --size=": "not a size", "run t.csv --output xml": "table, markdown, json, csv",
 		"run t.csv --browser opera": "safari", "run t.csv --tz Mars": "Asia/Tokyo", "run t.csv --threads 0": "1 or more",
-		"run t.csv --decisions d.csv": "one policy and one size", "run t.csv --warmup -1": "not a warm-up", "run t.csv --device x": "galaxy-ace",
+		"run t.csv --decisions d.csv": "it takes one size", "run t.csv --warmup -1": "not a warm-up", "run t.csv --device x": "galaxy-ace",
 		"run t.csv --html t.csv": "overwrite a trace", "run t.csv --html other.csv": "overwrite a trace",
 		"budget t.csv --target 120%": "not a target", "budget t.csv --metric joy": "hits, bytes, time", "demo t.csv": "reads no files",
 	} {

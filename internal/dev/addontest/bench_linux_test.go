@@ -20,35 +20,68 @@ import (
 	"pocketcache/internal/replay/trace"
 )
 
-// BenchmarkPageLoads loads pages cold from nginx in one Firefox, with the add-on turned on and off by turns.
-// On loopback a load is all work for the processor, which is the worst case for a recorder.
+func pageOf(files int) string {
+	page := "<!doctype html>"
+	for n := range files / 2 {
+		page += fmt.Sprintf(`<img src="/_static/py.png?%[1]d"><script async src="/_static/doctools.js?%[1]d"></script>`, n)
+	}
+	return page
+}
+
+// idleListeners are the least that any recorder must ask of Firefox.
+const idleListeners = `const all = { urls: ["http://*/*", "https://*/*"] };
+	browser.webRequest.onSendHeaders.addListener(() => {}, all, ["requestHeaders"]);
+	browser.webRequest.onCompleted.addListener(() => {}, all, ["responseHeaders"]);`
+
+// BenchmarkPageLoads loads pages cold in one Firefox, with the add-on turned on and off by turns.
+// With no delay a load is all work for the processor, which is the worst case for a recorder.
 func BenchmarkPageLoads(b *testing.B) {
-	var heavy strings.Builder
-	for n := range 150 {
-		fmt.Fprintf(&heavy, `<img src="/_static/py.png?%[1]d"><script async src="/_static/doctools.js?%[1]d"></script>`, n)
-	}
-	for name, page := range map[string]string{"real": "library/json.html", "300-files": "heavy.html"} {
-		b.Run(name, func(b *testing.B) {
-			server := nginx.Start(b)
-			server.Put("heavy.html", "<!doctype html>"+heavy.String())
-			v := startWith(b, http.NotFoundHandler(), server.AddressOf)
-			v.Joins(studyfile.Study{})
-			var ratios []float64
-			var without float64
-			for round := 0; b.Loop(); round++ {
-				var times [2]float64
-				for _, on := range []int{round % 2, 1 - round%2} {
-					v.turnsAddon([]string{"disable", "enable"}[on])
-					times[on] = v.loadTime(fmt.Sprintf("s%d-%d", round, on), page)
+	docs := http.FileServer(http.Dir(nginx.Docs))
+	distant := http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		time.Sleep(70 * time.Millisecond) // the round trip of --network 4g
+		docs.ServeHTTP(w, r)
+	})
+	for _, page := range [][2]string{
+		{"real-70ms", "http://%s.test/library/json.html"},
+		{"real", "https://%s.h2.test/library/json.html"},
+		{"300-files", "https://%s.h2.test/heavy.html"},
+	} {
+		for _, addon := range []string{"recorder", "idle-listeners"} {
+			b.Run(page[0]+"/"+addon, func(b *testing.B) {
+				server := nginx.Start(b)
+				server.Put("heavy.html", pageOf(300))
+				server.Put("favicon.ico", "")
+				v := startWith(b, distant, server.AddressOf)
+				if addon == "recorder" {
+					v.Joins(studyfile.Study{})
+				} else {
+					files := Files(b, studyfile.Study{})
+					files["background.js"] = []byte(idleListeners)
+					v.Installs(files)
 				}
-				ratios, without = append(ratios, math.Log(times[1]/times[0])), without+times[0]
-			}
-			mean, spread := meanAndError(ratios)
-			b.ReportMetric(without/float64(len(ratios)), "ms-without")
-			b.ReportMetric(100*math.Expm1(mean), "%-slower")
-			b.ReportMetric(200*spread, "±points")
-		})
+				v.compareLoads(b, page[1])
+			})
+		}
 	}
+}
+
+// compareLoads takes a URL with a place for the host's first label.
+func (v *Volunteer) compareLoads(b *testing.B, page string) {
+	var ratios []float64
+	var without float64
+	for round := 0; b.Loop(); round++ {
+		var times [2]float64
+		for _, on := range []int{round % 2, 1 - round%2} {
+			v.turnsAddon([]string{"disable", "enable"}[on])
+			times[on] = v.loadTime(fmt.Sprintf(page, fmt.Sprintf("s%d-%d-%%d", round, on)))
+		}
+		ratios = append(ratios, math.Log(times[1]/times[0]))
+		without += times[0]
+	}
+	mean, spread := meanAndError(ratios)
+	b.ReportMetric(without/float64(len(ratios)), "ms-without")
+	b.ReportMetric(100*math.Expm1(mean), "%-slower")
+	b.ReportMetric(200*spread, "±points")
 }
 
 func (v *Volunteer) turnsAddon(how string) {
@@ -58,10 +91,10 @@ func (v *Volunteer) turnsAddon(how string) {
 }
 
 // loadTime is the median of some loads, in milliseconds. Each is of a new host, and the first two only warm up.
-func (v *Volunteer) loadTime(prefix, page string) float64 {
+func (v *Volunteer) loadTime(page string) float64 {
 	var times []float64
 	for n := range 7 {
-		v.Visits(fmt.Sprintf("https://%s-%d.h2.test/%s", prefix, n, page), "")
+		v.Visits(fmt.Sprintf(page, n), "")
 		took, err := firefoxtest.Evaluate[float64](v.Firefox, `await new Promise((done) => setTimeout(done, 400));
 			return performance.getEntriesByType("navigation")[0].loadEventStart`)
 		v.Must(err)

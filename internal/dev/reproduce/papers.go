@@ -7,71 +7,102 @@ import (
 
 	"pocketcache/internal/bytesize"
 	"pocketcache/internal/replay/cachespec"
+	"pocketcache/internal/replay/render"
+	"pocketcache/internal/replay/simulation"
 	"pocketcache/internal/replay/trace"
+	"pocketcache/policy"
 )
 
 const (
-	// Within these, in points, two results count as converged or as similar.
-	converged = 0.25
-	similar   = 1
+	// Within these shares, two results count as converged or as similar.
+	converged = 0.0025
+	similar   = 0.01
+
+	// otherReadings are what the HP paper's lost flowchart and its words on days leave open.
+	otherReadings = "hp:bonus=1/2/4:days=1/7:idle=count/skip:listed=requests/newcomers"
 )
 
 func hitPoints(l *lab) (Finding, error) {
-	f := Finding{Paper: "Jarukasemratana and Murata: HP", Method: "A cache per user, 4 KiB to 8 MiB. Hit ratio."}
+	f := Finding{
+		Name: "hp", Paper: "Jarukasemratana and Murata: HP",
+		Method: "A cache per user, 4 KiB to 8 MiB. Hit ratio. HP's rule for insertion is our reading, as we lack the paper's flowchart.",
+	}
 	const upTo1MiB = 9 // sizes
-	r, err := l.run(setup{policies: cachespec.PaperPolicies + ",hp:bonus=0", sizes: cachespec.PaperSizes})
+	r, err := l.run(setup{policies: "lru," + cachespec.PaperPolicies, sizes: cachespec.PaperSizes})
 	if err != nil {
 		return f, err
 	}
-	overLRU, bonus := r.lead(hits, "hp", "lru"), r.lead(hits, "hp", "hp:bonus=0")
-	var passes, written [2]int64
-	for i, name := range []string{"hp", "lru"} {
-		for _, cell := range r.cells(name) {
-			passes[i], written[i] = passes[i]+cell.Passes, written[i]+cell.BytesWritten
-		}
+	readings, err := l.run(setup{policies: "lru,hp,hp:bonus=0," + otherReadings, sizes: "4KiB..1MiB"})
+	if err != nil {
+		return f, err
 	}
-	fromBonus := bonus[:upTo1MiB].ahead("The gain comes from yesterday's hosts (against bonus=0)")
+	overLRU := r.lead(hits, "hp", "lru")
+	fromBonus := readings.lead(hits, "hp", "hp:bonus=0").ahead("The gain comes from yesterday's hosts (against bonus=0)")
 	fromBonus.Evidence += fmt.Sprintf("; %.0f%% of requests go to a host of the day before", 100*float64(r.Workload.ToYesterdaysHost)/float64(r.Workload.Requests))
 	if r.Workload.ToYesterdaysHost == 0 {
 		fromBonus.Verdict, fromBonus.Evidence = Untestable, "no request goes to a known host of the day before"
 	}
+	underOthers, byReading := judgeReadings(readings, readings.Policies[3:])
 	f.Claims = []Claim{
 		overLRU[:upTo1MiB].ahead("HP beats LRU up to 1 MiB"),
-		{"From 2 MiB they converge", verdict(overLRU[upTo1MiB:].within(converged)), overLRU[upTo1MiB:].summary()},
+		underOthers,
+		overLRU[upTo1MiB:].within(converged, "From 2 MiB they converge"),
 		r.lead(hits, "hp", "size").ahead("HP beats SIZE at every size"),
 		r.lead(hits, "hp", "hybrid").ahead("HP beats HYBRID, read as `hybrid`"),
 		r.lead(hits, "hp", "hyper-g").ahead("HP beats HYBRID, read as `hyper-g`"),
 		fromBonus,
-		{"HP evicts less often", verdict(passes[0] < passes[1]), fmt.Sprintf("%.2f times LRU's passes and %.2f times its bytes written, over all sizes",
-			float64(passes[0])/float64(max(passes[1], 1)), float64(written[0])/float64(max(written[1], 1)))},
-		{"1 MB serves 24% of requests", Untestable, fmt.Sprintf("a fact about their four volunteers; here %.1f%%", r.curve("hp", hits)[upTo1MiB-1])},
+		evictsLessOften(r),
+		{"1 MB serves 24% of requests", Untestable, fmt.Sprintf("a fact about their four volunteers; here %.1f%%", r.percents("hp", hits.Of)[upTo1MiB-1])},
 	}
 	grid, err := hitPointGrid(l)
-	f.Tables = []Table{grid}
+	if err != nil {
+		return f, err
+	}
+	f.Tables = []Table{byReading, grid}
+	f.Figure, err = r.Figure(hits)
 	return f, err
 }
 
-func hitPointGrid(l *lab) (Table, error) {
-	names := []string{"lru", "hp", "hp:bonus=0", "hp:bonus=3"}
-	for _, evict := range []int{0, 10, 25, 50, 75} {
-		for _, most := range []int{1, 3, 10} {
-			names = append(names, fmt.Sprintf("hp:evict=%d:max=%d", evict, most))
-		}
+// judgeReadings gives the kindest verdict of any reading.
+func judgeReadings(r results, readings []policy.Spec) (Claim, Table) {
+	t := Table{"Against LRU up to 1 MiB, by reading:", [][]string{{"Reading", "Verdict", "Result"}}}
+	verdicts := map[Verdict]int{}
+	for _, reading := range readings {
+		claim := r.lead(hits, reading.String(), "lru").ahead("")
+		verdicts[claim.Verdict]++
+		t.Rows = append(t.Rows, append(row(reading.String()), string(claim.Verdict), claim.Evidence))
 	}
+	kindestFirst := []Verdict{Holds, Unclear, Fails, Untestable}
+	kindest := kindestFirst[slices.IndexFunc(kindestFirst, func(v Verdict) bool { return verdicts[v] > 0 })]
+	evidence := fmt.Sprintf("of %d readings, it holds under %d and fails under %d", len(readings), verdicts[Holds], verdicts[Fails])
+	return Claim{"It does under some reading of the paper", kindest, evidence}, t
+}
+
+func evictsLessOften(r results) Claim {
+	var hp, lru simulation.Counts
+	for size := range r.Sizes {
+		hp.Add(&r.cells("hp")[size].Counts)
+		lru.Add(&r.cells("lru")[size].Counts)
+	}
+	return Claim{"HP evicts less often", verdict(hp.Passes < lru.Passes), fmt.Sprintf("%.2f times LRU's passes and %.2f times its bytes written, over all sizes",
+		render.Share(hp.Passes, lru.Passes), render.Share(hp.BytesWritten, lru.BytesWritten))}
+}
+
+func hitPointGrid(l *lab) (Table, error) {
 	t := Table{"Hit ratio, %, by parameter:", [][]string{{"Policy", "16 KiB", "64 KiB", "256 KiB", "1 MiB"}}}
-	r, err := l.run(setup{policies: strings.Join(names, ","), sizes: strings.Join(t.Rows[0][1:], ",")})
+	r, err := l.run(setup{policies: "lru,hp:evict=0/10/25/50/75:max=1/3/5/10", sizes: strings.Join(t.Rows[0][1:], ",")})
 	if err != nil {
 		return t, err
 	}
-	for _, name := range names {
-		t.Rows = append(t.Rows, r.curve(name, hits).row("`"+name+"`"))
+	for _, spec := range r.Policies {
+		t.Rows = append(t.Rows, row(spec.String(), r.percents(spec.String(), hits.Of)...))
 	}
 	return t, nil
 }
 
 func dividedScope(l *lab) (Finding, error) {
 	f := Finding{
-		Paper: "Ko et al.: divided scope",
+		Name: "split", Paper: "Ko et al.: divided scope",
 		Method: "One shared cache. The text names no sizes, so small is 0.1% and 0.5% of the distinct bytes, and large 5%, 10% and 20%. " +
 			"Their hit ratio weighs by size, so it is the byte hit ratio.",
 	}
@@ -80,23 +111,27 @@ func dividedScope(l *lab) (Finding, error) {
 	if err != nil {
 		return f, err
 	}
-	inSmall, gain := r.lead(bytes, "split", "lru", "lru-min")[:small], r.lead(bytes, "split", "lru")[small:]
-	for i, base := range r.curve("lru", bytes)[small:] {
-		gain[i] *= 100 / max(base, 1e-9)
+	var gains, waitLeads []float64
+	for size := small; size < len(r.Sizes); size++ {
+		split, lru, lruMin := r.cells("split")[size], r.cells("lru")[size], r.cells("lru-min")[size]
+		gains = append(gains, 100*render.Share(split.HitBytes-lru.HitBytes, lru.HitBytes))
+		waitLeads = append(waitLeads, 100*(split.WaitRatio()-max(lru.WaitRatio(), lruMin.WaitRatio())))
 	}
 	f.Claims = []Claim{
-		{"In small caches the split is similar to LRU and LRU-MIN", verdict(inSmall.within(similar)), inSmall.summary()},
+		r.lead(bytes, "split", "lru", "lru-min")[:small].within(similar, "In small caches the split is similar to LRU and LRU-MIN"),
 		r.lead(bytes, "lru-min", "lru")[small:].ahead("In large caches LRU-MIN beats LRU"),
 		r.lead(bytes, "split", "lru", "lru-min")[small:].ahead("In large caches the 60:40 split beats both"),
 		r.lead(bytes, "split:large=70", "lru", "lru-min")[small:].ahead("So does the 70:30 split"),
-		{"The gain is 7 to 10%", verdict(slices.Min(gain) >= leastGain), fmt.Sprintf("%+.1f%% to %+.1f%% of LRU's figure", slices.Min(gain), slices.Max(gain))},
-		r.lead(waiting, "split", "lru", "lru-min")[small:].ahead("In large caches it answers faster (waiting: " + r.Network.About() + ")"),
+		{"The gain is 7 to 10%", verdict(slices.Min(gains) >= leastGain), fmt.Sprintf("%+.1f%% to %+.1f%% of LRU's figure", slices.Min(gains), slices.Max(gains))},
+		{"In large caches it answers faster (waiting: " + r.Network.About() + ")", verdict(slices.Min(waitLeads) > 0),
+			fmt.Sprintf("%+.2f to %+.2f points, with no interval", slices.Min(waitLeads), slices.Max(waitLeads))},
 	}
-	return f, nil
+	f.Figure, err = r.Figure(bytes)
+	return f, err
 }
 
 func futureFrequency(l *lab) (Finding, error) {
-	f := Finding{Paper: "Patil and Pawar: IPGDSF#", Method: "One shared cache, 1 MiB to 1 GiB, without what the browsers' own caches served."}
+	f := Finding{Name: "ipgdsf", Paper: "Patil and Pawar: IPGDSF#", Method: "One shared cache, 1 MiB to 1 GiB, without what the browsers' own caches served."}
 	const at16MiB, deployable = 4, "ipgdsf-sharp:future=history"
 	rivals := []string{"lru", "gdsf", "gdsf-sharp"}
 	names := append(slices.Clone(rivals), "ipgdsf-sharp", deployable)
@@ -113,14 +148,15 @@ func futureFrequency(l *lab) (Finding, error) {
 	}
 	t := Table{"At 16 MiB, %:", [][]string{{"Policy", "Hit ratio", "Byte hit ratio"}}}
 	for _, name := range names {
-		t.Rows = append(t.Rows, curve{r.curve(name, hits)[at16MiB], r.curve(name, bytes)[at16MiB]}.row("`"+name+"`"))
+		t.Rows = append(t.Rows, row(name, r.percents(name, hits.Of)[at16MiB], r.percents(name, bytes.Of)[at16MiB]))
 	}
 	f.Tables = []Table{t}
-	return f, nil
+	f.Figure, err = r.Figure(hits, bytes)
+	return f, err
 }
 
 func referenceTimes(l *lab) (Finding, error) {
-	f := Finding{Paper: "Sediyono: RERT", Method: "One shared cache of 20, 40, 60 and 80% of the distinct bytes, with `--cacheable-only`."}
+	f := Finding{Name: "rert", Paper: "Sediyono: RERT", Method: "One shared cache of 20, 40, 60 and 80% of the distinct bytes, with `--cacheable-only`."}
 	r, err := l.run(setup{policies: "lru,lfu,gds,da-irt,rert", sizes: "20%,40%,60%,80%", shared: true, filters: trace.Options{CacheableOnly: true}})
 	if err != nil {
 		return f, err
@@ -131,33 +167,36 @@ func referenceTimes(l *lab) (Finding, error) {
 		{"RERT does well where DA-IRT does badly, and the reverse", Untestable,
 			"that compares workloads; here RERT less DA-IRT is " + r.lead(hits, "rert", "da-irt").summary()},
 	}
-	return f, nil
+	f.Figure, err = r.Figure(hits, bytes)
+	return f, err
 }
 
 func dynamicSize(l *lab) (Finding, error) {
-	f := Finding{Paper: "Wong et al.: DGD-Size", Method: "One shared cache that starts at 500,000 bytes. Hit ratio."}
-	const promisedDGD, promisedMACSC = 87, 70
-	r, err := l.run(setup{policies: "gds,dgd-size,macsc-lru", sizes: "500000", shared: true})
+	f := Finding{
+		Name: "dgd-size", Paper: "Wong et al.: DGD-Size",
+		Method: "One shared cache that starts at 500,000 bytes. Hit ratio. Their figure has a point for each trace, and ours for each starting size.",
+	}
+	const promisedDGD, promisedMACSC, theirs = 87, 70, 2 // percent; the place of their size
+	r, err := l.run(setup{policies: "gds,dgd-size,macsc-lru", sizes: "125000..2000000", shared: true})
 	if err != nil {
 		return f, err
 	}
-	held, dgd, macsc, fixed := r.cells("dgd-size")[0], r.curve("dgd-size", hits)[0], r.curve("macsc-lru", hits)[0], r.curve("gds", hits)[0]
-	equal, err := l.run(setup{policies: "gds", sizes: fmt.Sprint(max(held.MeanHeld(), 1)), shared: true})
+	held, dgd, macsc := r.cells("dgd-size")[theirs], r.percents("dgd-size", hits.Of)[theirs], r.percents("macsc-lru", hits.Of)[theirs]
+	equal, err := l.run(setup{policies: "gds,dgd-size", sizes: fmt.Sprint("500000,", max(held.MeanHeld(), 1)), shared: true})
 	if err != nil {
 		return f, err
 	}
-	against := func(claim string, ours, theirs float64) Claim {
-		return Claim{claim, verdict(ours > theirs), fmt.Sprintf("%.1f%% against %.1f%%", ours, theirs)}
-	}
-	sameMemory := against("It also beats a fixed GDS given the memory that it really held (our test)", dgd, equal.curve("gds", hits)[0])
+	atEqualMemory := equal.Difference(hits, equal.index("dgd-size", 0), equal.index("gds", len(equal.Sizes)-1))
+	sameMemory := lead{atEqualMemory}.ahead("It also beats a fixed GDS given the memory that it really held (our test)")
 	sameMemory.Evidence += fmt.Sprintf("; it held %s on average and %s at most", bytesize.Format(held.MeanHeld()), bytesize.Format(held.PeakHeld))
 	f.Claims = []Claim{
 		{"DGD-Size reaches at least 87%", verdict(dgd >= promisedDGD), fmt.Sprintf("%.1f%%; an unlimited cache reaches %.1f%%", dgd, 100*r.Unlimited.HitRatio())},
 		{"MACSC with LRU reaches at least 70%", verdict(macsc >= promisedMACSC), fmt.Sprintf("%.1f%%", macsc)},
-		against("DGD-Size beats MACSC with LRU", dgd, macsc),
-		against("DGD-Size beats GDS", dgd, fixed),
-		against("MACSC with LRU beats GDS", macsc, fixed),
+		r.lead(hits, "dgd-size", "macsc-lru")[theirs:][:1].ahead("DGD-Size beats MACSC with LRU"),
+		r.lead(hits, "dgd-size", "gds")[theirs:][:1].ahead("DGD-Size beats GDS"),
+		r.lead(hits, "macsc-lru", "gds")[theirs:][:1].ahead("MACSC with LRU beats GDS"),
 		sameMemory,
 	}
-	return f, nil
+	f.Figure, err = r.Figure(hits)
+	return f, err
 }

@@ -4,21 +4,18 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"runtime"
 	"slices"
 	"strings"
 
-	"pocketcache/internal/replay/cachespec"
-	"pocketcache/internal/replay/httpcache"
-	"pocketcache/internal/replay/simulation"
-	"pocketcache/internal/replay/trace"
+	"pocketcache/internal/replay/render"
 )
 
 // A Verdict is what a trace says of a claim.
 type Verdict string
 
-// The verdicts. A claim holds only if it does at every size that it covers.
+// The verdicts. A claim holds only if it does at every size that it covers, and beyond any 95% interval.
 const (
+	Unclear    Verdict = "not shown"
 	Holds      Verdict = "holds"
 	Fails      Verdict = "does not hold"
 	Untestable Verdict = "can't be tested on this data"
@@ -43,6 +40,9 @@ type Finding struct {
 	Paper, Method string
 	Claims        []Claim
 	Tables        []Table
+	// Figure is the paper's main one, and Name names its file.
+	Figure *render.Figure
+	Name   string
 }
 
 // A Table is further figures; its first row is the header.
@@ -88,106 +88,4 @@ func Write(w io.Writer, title string, findings []Finding) error {
 	}
 	_, err := io.WriteString(w, text.String())
 	return err
-}
-
-type lab struct {
-	ctx  context.Context
-	path string
-}
-
-type setup struct {
-	policies, sizes string
-	shared          bool
-	filters         trace.Options
-}
-
-// results are looked up by a policy's text.
-type results struct{ *simulation.Result }
-
-func (l *lab) run(s setup) (r results, err error) {
-	config := simulation.Config{Profile: httpcache.Ideal, Shared: s.shared, Describe: true, Threads: runtime.GOMAXPROCS(0)}
-	config.ProfileOptions.ReplayMemoryHits = true
-	if config.Policies, err = cachespec.ParsePolicies(s.policies); err != nil {
-		return r, err
-	}
-	if config.Sizes, err = simulation.ParseSizes(s.sizes); err != nil {
-		return r, err
-	}
-	input, err := trace.Open(l.ctx, []string{l.path}, s.filters)
-	if err != nil {
-		return r, err
-	}
-	defer input.Close()
-	source, err := simulation.Open(l.ctx, input, s.shared)
-	if err != nil {
-		return r, err
-	}
-	config.Network = source.DefaultNetwork()
-	if r.Result, err = simulation.Run(l.ctx, source, config); err != nil {
-		return r, err
-	}
-	return r, r.CheckCounted()
-}
-
-type measure func(simulation.Savings) float64
-
-var (
-	hits    measure = simulation.Savings.HitRatio
-	bytes   measure = simulation.Savings.ByteHitRatio
-	waiting measure = simulation.Savings.WaitRatio
-)
-
-func (r results) cells(policy string) []simulation.Cell {
-	first := slices.IndexFunc(r.Cells, func(c simulation.Cell) bool { return c.Policy.String() == policy })
-	return r.Cells[first : first+len(r.Sizes)]
-}
-
-// A curve is a figure for each size, in percent or in points.
-type curve []float64
-
-func (r results) curve(policy string, m measure) (c curve) {
-	for _, cell := range r.cells(policy) {
-		c = append(c, 100*m(cell.Savings))
-	}
-	return c
-}
-
-// lead is a policy's distance from the best of its rivals.
-func (r results) lead(m measure, policy string, rivals ...string) curve {
-	best := r.curve(rivals[0], m)
-	for _, rival := range rivals[1:] {
-		for i, value := range r.curve(rival, m) {
-			best[i] = max(best[i], value)
-		}
-	}
-	lead := r.curve(policy, m)
-	for i := range lead {
-		lead[i] -= best[i]
-	}
-	return lead
-}
-
-// ahead judges a claim of being better. Sizes at which the policies tie, having room for everything, don't count against it.
-func (c curve) ahead(claim string) Claim {
-	if slices.Min(c) == 0 && slices.Max(c) == 0 {
-		return Claim{claim, Untestable, "they tie at every size"}
-	}
-	return Claim{claim, verdict(slices.Min(c) >= 0), c.summary()}
-}
-
-func (c curve) summary() string {
-	leads := len(slices.DeleteFunc(slices.Clone(c), func(lead float64) bool { return lead <= 0 }))
-	return fmt.Sprintf("%+.2f to %+.2f points; ahead at %d of %d sizes", slices.Min(c), slices.Max(c), leads, len(c))
-}
-
-func (c curve) within(points float64) bool {
-	return slices.Min(c) >= -points && slices.Max(c) <= points
-}
-
-func (c curve) row(label string) []string {
-	row := []string{label}
-	for _, value := range c {
-		row = append(row, fmt.Sprintf("%.2f", value))
-	}
-	return row
 }

@@ -45,7 +45,7 @@ func (r *Result) aboutIntervals() string {
 	if !r.sample.hasIntervals() {
 		return fmt.Sprintf("There are no intervals, because that takes at least %d people and this has %d.", bootstrap.MinPeople, r.sample.people)
 	}
-	text := "An interval that covers zero shows no difference. Each comes from resampling the people, the same for both policies."
+	text := "Where an interval covers zero, the data show no difference. Each comes from resampling the people, the same for both policies."
 	if r.sample.people < ampleSample {
 		text += fmt.Sprintf(" With only %d people they are somewhat too narrow.", r.sample.people)
 	}

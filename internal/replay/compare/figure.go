@@ -3,12 +3,14 @@ package compare
 import (
 	"errors"
 	"fmt"
-	"slices"
+	"strings"
 
 	"pocketcache/internal/replay/curves"
 	"pocketcache/internal/replay/render"
-	"pocketcache/policy"
 )
+
+// marksInWords spares a figure its footnotes, and a PDF the signs that its font's encoding lacks.
+var marksInWords = strings.NewReplacer("†", " (oracle)", "‡", " (resizes)")
 
 // Figure plots each metric against the size, and under it any differences with their intervals. By default the metric is the input's.
 func (r *Result) Figure(shown ...Metric) (*render.Figure, error) {
@@ -30,6 +32,10 @@ func (r *Result) Figure(shown ...Metric) (*render.Figure, error) {
 		if r.sample != nil && len(r.Policies) > 1 {
 			figure.Panels = append(figure.Panels, r.differencePanel(charts, m))
 		}
+	}
+	for i := range r.Policies {
+		name := &figure.Panels[0].Lines[i].Name
+		*name = marksInWords.Replace(*name)
 	}
 	figure.Notes = r.figureNotes()
 	return figure, nil
@@ -66,12 +72,6 @@ func (r *Result) figureNotes() (notes []string) {
 	}
 	if r.tuning != nil {
 		notes = append(notes, "Tuned on other people than these.")
-	}
-	if slices.ContainsFunc(r.Policies, policy.Spec.Oracle) {
-		notes = append(notes, "† Reads the future.")
-	}
-	if slices.ContainsFunc(r.Policies, policy.Spec.Resizes) {
-		notes = append(notes, "‡ Only starts at the size shown.")
 	}
 	return notes
 }

@@ -31,7 +31,7 @@ var inks = map[string]color.RGBA{
 	"colour3": {158, 54, 124, 255}, "colour4": {40, 40, 40, 255}, "colour5": {134, 104, 0, 255},
 }
 
-// A Figure is charts for a paper, one above another. They have the same lines, and share a key.
+// A Figure is charts for a paper, one above another. They have the same lines, and share the first one's key. Its texts are ASCII.
 type Figure struct {
 	Notice string // must not be overlooked; may be ""
 	Panels []*Chart

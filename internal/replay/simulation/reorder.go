@@ -40,7 +40,9 @@ func (b *reorderBuffer) advance() {
 			for _, p := range people {
 				b.pass(p)
 			}
-		case ended && b.next[1] == workloads:
+		case ended && b.next[1] < workloads: // this user was left out
+			b.next[1]++
+		case ended:
 			b.next = [2]int{b.next[0] + 1, 0}
 		default:
 			return
