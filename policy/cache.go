@@ -200,7 +200,8 @@ func (c *Cache) evictVictim() {
 	held := c.held
 	switch s := c.policy.Victim(); {
 	case c.holds(s):
-		c.evict(s)
+		c.policy.Remove(s) // as evict does, which is a call more
+		c.release(s, true)
 	case s != None:
 		panic(fmt.Errorf("it chose slot %d as its victim, which holds no object: Victim may name only what Insert was given and Remove was not", s))
 	case c.held == held: // else it has evicted a batch of its own

@@ -2,6 +2,7 @@ package policy
 
 import (
 	"math"
+	"math/bits"
 )
 
 // The authors' code serves millions of requests: it learns every 2^20, over 20,000 ages of equal width. One person never
@@ -33,23 +34,22 @@ const (
 
 type lhd struct {
 	sampled[lhdObject]
-	every                      uint64
-	hits, evictions, densities [lhdClasses][lhdAges]float32
-	exploring                  int64 // bytes
+	every           uint64
+	hits, evictions [lhdClasses][lhdAges]float32
+	// densities has room for any byte as a class and any logarithm as an age, which spares the search its checks.
+	densities [16][64]float32
+	exploring int64 // bytes
 }
 
 type lhdObject struct {
-	last       uint64
-	perByte    float32
-	class      uint8
-	isExplorer bool
+	last     uint64
+	perByte  float32
+	class    uint8
+	explorer int8 // -1 for one, and else 0: a mask
 }
 
-// age is the logarithm of the requests since its last. A float's exponent gives that faster than [bits.Len64] does on AMD's processors.
-func (o *lhdObject) age(now uint64) int {
-	const exponentShift, exponentBias = 52, 1023
-	return min(int(math.Float64bits(float64(int64(now-o.last+1)))>>exponentShift)-exponentBias, lhdAges-1)
-}
+// age is the logarithm of the requests since its last.
+func (o *lhdObject) age(now uint64) int { return min(bits.Len64(now-o.last+1)-1, lhdAges-1) }
 
 func (p *lhd) Observe(*Request) {
 	if p.clock%p.every == 0 {
@@ -70,6 +70,9 @@ func (p *lhd) learn() {
 			p.hits[class][age] *= lhdDecay
 			p.evictions[class][age] *= lhdDecay
 		}
+		for age := lhdAges; age < len(p.densities[class]); age++ {
+			p.densities[class][age] = p.densities[class][lhdAges-1]
+		}
 	}
 }
 
@@ -82,8 +85,8 @@ func (p *lhd) Hit(s Slot, _ *Request) {
 }
 
 func (p *lhd) stopExploring(s Slot) {
-	if p.object(s).isExplorer {
-		p.object(s).isExplorer = false
+	if p.object(s).explorer != 0 {
+		p.object(s).explorer = 0
 		p.exploring -= p.cost(s)
 	}
 }
@@ -92,7 +95,7 @@ func (p *lhd) Insert(s Slot, _ *Request) {
 	cost := p.cost(s)
 	o := lhdObject{last: p.clock, perByte: 1 / float32(cost+1)}
 	if p.random.Uint64()%lhdExploreOneIn == 0 && p.exploring+cost <= p.capacity/lhdExplorersShare {
-		o.isExplorer = true
+		o.explorer = -1
 		p.exploring += cost
 	}
 	p.add(s, o)
@@ -100,19 +103,22 @@ func (p *lhd) Insert(s Slot, _ *Request) {
 
 func (p *lhd) Victim() Slot {
 	sample := p.sample()
-	return p.slots[sample[p.leastDense(sample)]]
+	return p.slots[sample[leastDense(sample, p.objects, &p.densities, p.clock+1)]]
 }
 
 // leastDense returns a place in the sample. It is most of the policy's time, and which object wins can't be
 // foreseen. So a density's bits, which sort as it does, are joined with the place, and a minimum needs no branch.
-func (p *lhd) leastDense(sample []uint32) uint32 {
-	objects, now := p.objects, p.clock
+//
+//go:noinline
+func leastDense(sample []uint32, objects []lhdObject, densities *[16][64]float32, next uint64) uint32 {
+	spared := lhdExplorerAge * int64(len(objects))
 	least := uint64(math.MaxUint32) << 32
 	for i, place := range sample {
 		o := &objects[place]
-		density := math.Float32bits(p.densities[o.class][o.age(now)] * o.perByte)
+		since := next - o.last
+		density := math.Float32bits(densities[o.class%16][bits.Len64(since|1)-1] * o.perByte)
 		rank := uint64(density)<<32 | uint64(i)
-		if o.isExplorer && now-o.last < lhdExplorerAge*uint64(len(objects)) {
+		if int64(since) <= spared&int64(o.explorer) {
 			rank = math.MaxUint64
 		}
 		least = min(least, rank)

@@ -7,7 +7,7 @@ const sampleSize = 64
 // sampled is the common part of the policies that evict the worst of a random sample. It keeps what they know of each object.
 type sampled[Object any] struct {
 	*Cache
-	random *rand.PCG
+	random rand.PCG
 	// Objects and their slots have no gaps, so that a draw is one look-up.
 	objects []Object
 	slots   []Slot
@@ -16,7 +16,7 @@ type sampled[Object any] struct {
 }
 
 func newSampled[Object any](setup Setup) sampled[Object] {
-	return sampled[Object]{Cache: setup.cache, random: rand.NewPCG(setup.Seed, 0)}
+	return sampled[Object]{Cache: setup.cache, random: *rand.NewPCG(setup.Seed, 0)}
 }
 
 func (p *sampled[Object]) object(s Slot) *Object { return &p.objects[p.places[s]] }
@@ -43,9 +43,11 @@ func (p *sampled[Object]) sample() []uint32 {
 		}
 		return p.drawn[:n]
 	}
+	random := p.random // a copy can stay in registers
 	for i := 0; i < sampleSize; i += 2 {
-		both := p.random.Uint64()
+		both := random.Uint64()
 		p.drawn[i], p.drawn[i+1] = uint32((both>>32)*n>>32), uint32(uint64(uint32(both))*n>>32)
 	}
+	p.random = random
 	return p.drawn[:]
 }

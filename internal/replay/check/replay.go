@@ -200,7 +200,7 @@ func (r *request) simulatedRecord(profile *httpcache.Profile, opensVisit bool) *
 
 func trafficOf(d simulation.Decided) Traffic {
 	t := Traffic{Bytes: d.Bytes - d.SavedBytes}
-	if d.Outcome == httpcache.Miss || d.Outcome == httpcache.Revalidate || d.Refreshes {
+	if d.Outcome == httpcache.Miss || d.Outcome == httpcache.Revalidate || d.Copy == httpcache.Refreshed {
 		t.RoundTrips = 1
 	}
 	return t

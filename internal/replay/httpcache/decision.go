@@ -46,14 +46,20 @@ func (r Reason) Label() string { return strings.ReplaceAll(r.String(), "_", " ")
 // IsForLackOfRoom reports whether a larger cache may avoid the miss.
 func (r Reason) IsForLackOfRoom() bool { return r == TooLarge || r == Evicted }
 
-// A Decision is one request's outcome.
+// A Copy says what a decision leaves unsaid about the cache's copy.
+type Copy uint8
+
+// The states of a copy. Zero is any other.
+const (
+	Absent    Copy = 1 + iota // a miss for which the cache held none
+	Refreshed                 // a stale hit, after which the server is asked in the background
+)
+
+// A Decision is one request's outcome. With a fifth field Go would pass it through memory, which slows every run.
 type Decision struct {
 	Outcome Outcome
 	Reason  Reason
-	// Absent marks a miss for which the cache held no copy.
-	Absent bool
-	// Refreshes marks a stale hit, after which the server is asked in the background.
-	Refreshes bool
+	Copy    Copy
 	// SavedBytes is the body that did not travel. It is 0 for a stale hit whose changed body comes in the background.
 	SavedBytes int64
 }

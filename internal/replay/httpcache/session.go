@@ -79,12 +79,12 @@ func (s *Session) Serve(i int, r *policy.Request) Decision {
 		if s.cache.Access(r) {
 			return Decision{Outcome: Hit, SavedBytes: r.Size}
 		}
-		return Decision{Reason: s.plan.whyAbsent[i], Absent: true}
+		return Decision{Reason: s.plan.whyAbsent[i], Copy: Absent}
 	case FirstStore:
 		reason := s.whyAbsent(r.Object, s.plan.verdicts[i].newToURL)
 		s.cache.Pass(r)
 		s.write(i, r)
-		return Decision{Reason: reason, Absent: true}
+		return Decision{Reason: reason, Copy: Absent}
 	case Unstorable:
 		s.keys[r.Object].gone = NotStorable
 		s.cache.Pass(r)
@@ -110,7 +110,7 @@ func (s *Session) lookUp(i int, r *policy.Request) Decision {
 			return d
 		}
 	}
-	d, effect, key := Decision{Absent: true}, replaces, &s.keys[r.Object]
+	d, effect, key := Decision{Copy: Absent}, replaces, &s.keys[r.Object]
 	if s.cache.Get(r) {
 		d, effect = s.decide(i, key)
 	} else {
@@ -136,7 +136,9 @@ func (s *Session) lookUp(i int, r *policy.Request) Decision {
 // decide credits a copy with no more than its own size, whatever the recorded browser went on to fetch.
 func (s *Session) decide(i int, key *keyState) (Decision, effect) {
 	d, effect := s.plan.judge(key.copyStep, i)
-	d.Refreshes = d.Outcome == Hit && effect != leaves
+	if d.Outcome == Hit && effect != leaves {
+		d.Copy = Refreshed
+	}
 	if effect != replaces {
 		d.SavedBytes = min(s.plan.Body[i], s.plan.Body[key.bodyStep])
 	}

@@ -97,7 +97,7 @@ func (r *run) serve(from, to int) {
 		switch {
 		case isUnlimited:
 			w.unlimitedCause[i] = d.Reason
-		case !d.Absent:
+		case d.Copy != httpcache.Absent:
 		case w.unlimitedCause[i] != httpcache.NoReason:
 			d.Reason = w.unlimitedCause[i]
 		case cache.Fits(request.Size) && !session.TooLarge(i):

@@ -58,8 +58,13 @@ func gather[T any](s []T, chosen []uint32) []T {
 	if chosen == nil {
 		return s
 	}
-	// Where rows were only dropped or moved a little, a window of the last few
-	// overwritten ones is enough to work in place.
+	if slices.IsSorted(chosen) { // rows were only dropped
+		for to, from := range chosen {
+			s[to] = s[from]
+		}
+		return s[:len(chosen)]
+	}
+	// Where rows moved only a little, a window of the last few overwritten ones is enough to work in place.
 	const window = 1 << 12
 	for to, from := range chosen {
 		if to-int(from) >= window {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"sync"
 	"time"
 
 	"pocketcache/db"
@@ -107,9 +108,6 @@ func (b *builder) gather(chosen []uint32) *Trace {
 	t := &Trace{
 		senders:     b.senders,
 		setups:      b.setups,
-		Time:        gather(b.time, chosen),
-		Object:      gather(b.object, chosen),
-		Size:        gather(b.size, chosen),
 		User:        b.user.take(rows, chosen),
 		UTCOffset:   b.offset.take(rows, chosen),
 		Facts:       b.facts.take(rows, chosen),
@@ -124,6 +122,11 @@ func (b *builder) gather(chosen []uint32) *Trace {
 		Tally:       b.tally,
 		Warnings:    b.warnings,
 	}
+	var columns sync.WaitGroup
+	columns.Go(func() { t.Time = gather(b.time, chosen) })
+	columns.Go(func() { t.Size = gather(b.size, chosen) })
+	t.Object = gather(b.object, chosen)
+	columns.Wait()
 	if len(b.exchange) > 0 {
 		t.Exchange = gather(padded(b.exchange, rows, PackedExchange{}), chosen)
 		t.rare = b.rare
