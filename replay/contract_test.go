@@ -116,6 +116,7 @@ func writeTypes(t *testing.T, path string) {
 		t.Fatal(err)
 	}
 	run, record := writer.AddRun(db.Run{}), db.NewRecord()
+	record.HeaderBytes = 100
 	for kind := range db.TypeManifest + 1 {
 		record.URL, record.Type, record.Status, record.BodyBytes, record.Start = db.ID(kind)+1, kind, 200, 10, 17e14+int64(kind)
 		err = errors.Join(err, writer.Add(run, &record))

@@ -3,6 +3,7 @@ package trace
 import (
 	"pocketcache/db"
 	"pocketcache/internal/bulk"
+	"pocketcache/internal/replay/dense"
 )
 
 // A bodyKind says whose size can stand in for whose.
@@ -34,6 +35,8 @@ func (f Facts) body() bodyKind {
 // fillSizes sets each object's firstSize, then fills in the rows' unknown sizes where it can.
 func (b *builder) fillSizes(order []uint32) {
 	var wanted [bodyKinds]bool
+	lacking := dense.New(b.objects) // the objects with a row of unknown size
+	defer lacking.Release()
 	isFull, isRedirect := make([]bool, b.objects), make([]bool, b.objects)
 	b.firstSize = unknownSizes(b.objects)
 	for _, i := range order {
@@ -44,6 +47,7 @@ func (b *builder) fillSizes(order []uint32) {
 		}
 		if b.size[i] == db.Unknown {
 			wanted[kind], wanted[bodyContent] = true, true
+			lacking.Number(object)
 		}
 		if isFull[object] {
 			continue
@@ -65,7 +69,7 @@ func (b *builder) fillSizes(order []uint32) {
 	// Content comes last, as it also fills whatever found no size of its own kind.
 	for _, kind := range []bodyKind{bodyRedirect, bodyPart, bodyOther, bodyContent} {
 		if wanted[kind] {
-			b.fillFrom(kind, order)
+			b.fillFrom(kind, order, lacking)
 		}
 	}
 }
@@ -79,11 +83,15 @@ func unknownSizes(n int) []int64 {
 }
 
 // fillFrom gives rows the size of the nearest earlier, or else later, response of one kind.
-func (b *builder) fillFrom(kind bodyKind, order []uint32) {
-	first, nearest := unknownSizes(b.objects), unknownSizes(b.objects)
+func (b *builder) fillFrom(kind bodyKind, order []uint32, lacking *dense.Table) {
+	first, nearest := unknownSizes(lacking.Len()), unknownSizes(lacking.Len())
 	var early []uint32 // rows before their object's first size
 	for _, i := range order {
-		object, fits := b.object[i], b.facts.at(int(i)).body() == kind
+		object, lacks := lacking.Find(b.object[i])
+		if !lacks {
+			continue
+		}
+		fits := b.facts.at(int(i)).body() == kind
 		given := int64(db.Unknown)
 		if fits {
 			given = b.size[i]
@@ -105,7 +113,8 @@ func (b *builder) fillFrom(kind bodyKind, order []uint32) {
 		}
 	}
 	for _, i := range early {
-		b.size[i] = first[b.object[i]]
+		object, _ := lacking.Find(b.object[i])
+		b.size[i] = first[object]
 	}
 }
 
