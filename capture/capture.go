@@ -37,7 +37,7 @@ type Options struct {
 	// StudyTab keeps a page in the browser on which the volunteer sees and steers the recorder. It is left
 	// out of a headless browser, a tour, and any attached browser but the everyday one.
 	StudyTab bool
-	// Study is the path of a study file, which says who asks and until when. In a study that asks for summaries, replay lies beside it.
+	// Study is the path of a study file, which says who asks and until when. In a study that asks for summaries, replay lies beside it or this program.
 	Study string
 
 	Open        string        // a URL to start at
@@ -171,6 +171,9 @@ func (p *plan) askConsent() error {
 	case p.Consent == nil:
 		return errors.New("nobody has agreed to recording in this home")
 	}
+	if err := p.checkCanFinish(); err != nil {
+		return err
+	}
 	switch err := p.Consent(); {
 	case errors.Is(err, ErrAskOnPage) && p.StudyTab:
 		return nil
@@ -185,7 +188,21 @@ func (p *plan) hasConsent(s home.Settings) bool {
 	return s.Consented && (p.Study == "" || s.Study == p.terms.Digest())
 }
 
-func (p *plan) noteConsent(s *home.Settings) { s.Consented, s.Study = true, p.terms.Digest() }
+func (p *plan) noteConsent(s *home.Settings) {
+	if p.hasConsent(*s) {
+		return // it is only the choice of browser that changes
+	}
+	s.Consented, s.Study, s.AgreedOn = true, p.terms.Digest(), time.Now().In(localZone()).Format(time.DateOnly)
+	s.SendsSummary, s.Finished = p.terms.Result == studyfile.Summary, nil
+}
+
+// checkCanFinish keeps anyone from agreeing to a study whose file could not be made.
+func (p *plan) checkCanFinish() (err error) {
+	if p.terms.Result == studyfile.Summary {
+		_, err = studyfile.FindReplay(p.Study)
+	}
+	return err
+}
 
 // isOver reports whether the study has ended by a time.
 func (p *plan) isOver(at time.Time) bool { return p.Study != "" && p.terms.IsOver(at.In(localZone())) }

@@ -25,11 +25,18 @@ func (s *store) currentRun() *db.Run {
 		now := s.lastTick.UnixMicro()
 		s.run, s.unsaved = s.writer.AddRun(db.Run{
 			Volunteer: s.key.Volunteer(), Browser: s.browser.Product, Recorder: command.Version(),
-			Setup:  db.Setup{Device: s.device(), Program: db.Capture},
+			Setup: db.Setup{Device: s.device(), Program: db.Capture}, Consent: s.consent(),
 			Mobile: s.Mobile, Scripted: s.steps != nil, Start: now, End: now,
 		}), true
 	}
 	return s.run
+}
+
+func (s *store) consent() db.Consent {
+	if s.Study == "" {
+		return db.Consent{}
+	}
+	return db.Consent{Study: s.terms.Name, Digest: s.terms.Digest(), Day: s.agreedOn}
 }
 
 // device is not fooled by a browser of ours that poses as a phone.
@@ -127,6 +134,9 @@ func (s *store) close() (Status, error) {
 	}
 	close(s.stop)
 	<-s.done
+	if s.isAbandoned {
+		return Status{}, nil
+	}
 	s.passTime(time.Now().Round(0))
 	s.collect()
 	if len(s.batch) > 0 || s.run != nil {

@@ -39,6 +39,9 @@ type store struct {
 	rules    observe.Rules
 	observer *observe.Observer
 
+	tickMu      sync.Mutex
+	isAbandoned bool
+
 	// Only the goroutine that ticks uses the rest.
 	liveFile
 	uncommitted int64 // losses that only the runs in memory hold
@@ -52,6 +55,7 @@ type store struct {
 	sites       map[anon.Domain]struct{}
 	status      Status
 	revision    int64
+	agreedOn    string
 	published   home.Live
 }
 
@@ -107,7 +111,21 @@ func (s *store) begin(browser chromium.Version) {
 	}()
 }
 
+// abandon lets go of the recording's file, which is to be deleted, and stores nothing more.
+func (s *store) abandon() {
+	s.tickMu.Lock()
+	defer s.tickMu.Unlock()
+	s.isAbandoned = true
+	s.setRules(observe.Rules{Paused: true})
+	s.writer.Discard()
+}
+
 func (s *store) tick(now time.Time) {
+	s.tickMu.Lock()
+	defer s.tickMu.Unlock()
+	if s.isAbandoned {
+		return
+	}
 	s.passTime(now.Round(0)) // by the wall clock, which unlike the monotonic one runs on in sleep
 	if s.claim.Lost() {
 		s.halt() // no command can reach us now, so nothing more may be recorded
@@ -163,10 +181,14 @@ func (s *store) follow(settings home.Settings) {
 		s.erasures = append(s.erasures, *erasure)
 		s.endRun() // so that the run's own times can be forgotten too
 	}
-	s.revision = settings.Revision
+	s.revision, s.agreedOn = settings.Revision, settings.AgreedOn
+	s.setRules(observe.Rules{Paused: settings.Paused, Excluded: settings.Excluded})
+}
+
+func (s *store) setRules(rules observe.Rules) {
 	s.rulesMu.Lock()
 	defer s.rulesMu.Unlock()
-	s.rules = observe.Rules{Paused: settings.Paused, Excluded: settings.Excluded}
+	s.rules = rules
 	if s.observer != nil {
 		s.observer.SetRules(s.rules)
 	}

@@ -36,11 +36,13 @@ type study struct {
 	started    atomic.Pointer[store] // nil until recording has begun
 
 	// Only the tab's goroutine uses the rest, until it has ended.
-	days    daysSoFar
-	message string
-	typed   []string // the sites that were kept out by name
-	finish  *finish  // nil unless Finish was pressed last
-	results []string // the saved files; nil until they have been looked for
+	days            daysSoFar
+	message         string
+	named           []string       // the sites that were kept out on this page; no name is ever stored
+	unsaved         error          // why Finish has just failed
+	farewell        *studytab.View // nil until the volunteer has left
+	hasSaidFarewell bool
+	results         []string // the saved files; nil until they have been looked for
 }
 
 func newStudy(r *recorder) (s *study, err error) {
@@ -72,7 +74,7 @@ func (s *study) keepTab(ctx context.Context, c *observe.Connection) (stop func()
 	return func() {
 		cancel()
 		kept.Wait()
-		if s.other != nil && !c.IsDone() {
+		if s.other != nil && !c.IsDone() && s.farewell == nil {
 			keeper.CloseTabs(ctx)
 		}
 	}, nil

@@ -3,6 +3,8 @@ package capture
 import (
 	"cmp"
 	"fmt"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"time"
@@ -27,9 +29,16 @@ const chartDays = 14
 
 // View is what the tab shows.
 func (s *study) View(sites []string, visible bool) studytab.View {
+	if s.farewell != nil {
+		if s.hasSaidFarewell && !s.farewell.MayClose {
+			s.end() // the tab stays as it is, in a browser that is not ours
+		}
+		s.hasSaidFarewell = true
+		return *s.farewell
+	}
 	view := studytab.View{Message: s.message, About: s.terms.About(), MayChoose: s.mayChoose()}
-	s.describeResults(&view)
 	settings, err := s.home.Settings()
+	s.describeResults(&view, settings)
 	mayOnlyFinish := s.isOver(time.Now()) && exists(s.Recording) // whichever terms it was recorded under
 	if err != nil {
 		view.Message = hint.Without(err)
@@ -45,15 +54,28 @@ func (s *study) View(sites []string, visible bool) studytab.View {
 	view.IsOver = s.isOver(time.Now())
 	s.readDays(&view, status, visible)
 	if key, err := s.home.Key(); err == nil {
-		view.Sites, view.Excluded = listSites(key, slices.Concat(sites, s.typed), settings)
-		view.ID = "Your id is " + key.Volunteer() + ". To withdraw a file that you have sent, quote that id to " + cmp.Or(s.terms.Contact, "whoever you sent it to.")
+		view.Sites, view.Excluded = listSites(key, slices.Concat(sites, s.named), settings)
 	}
+	view.ID = s.aboutWithdrawing()
 	return view
+}
+
+// aboutWithdrawing is "" for someone who has no id.
+func (s *study) aboutWithdrawing() string {
+	key, err := s.home.Key()
+	if err != nil {
+		return ""
+	}
+	return "Your id is " + key.Volunteer() + ". To withdraw a file that you have sent, quote that id to " + cmp.Or(s.terms.Contact, "whoever you sent it to.")
 }
 
 func (s *study) askConsentOn(view *studytab.View) {
 	if s.isOver(time.Now()) {
 		view.Stage, view.Detail = studytab.Closed, "It is too late to take part, and nothing is recorded."
+		return
+	}
+	if err := s.checkCanFinish(); err != nil {
+		view.Stage, view.Detail = studytab.Incomplete, "Nothing is recorded, because "+err.Error()+"."
 		return
 	}
 	view.Stage, view.Detail, view.Consent = studytab.Consent, "Nothing is recorded until you agree.", s.terms.Terms()
@@ -65,10 +87,10 @@ func (s *study) askConsentOn(view *studytab.View) {
 
 func (s *study) stage(settings home.Settings, status Status) (stage studytab.Stage, detail string) {
 	isWaiting := s.isAway.Load() || s.started.Load() == nil && settings.Everyday
-	switch f := s.finish; {
-	case f != nil && f.err != nil:
-		return studytab.Unsaved, "No file was saved: " + hint.Without(f.err) + "."
-	case f != nil && settings.Paused:
+	switch {
+	case s.unsaved != nil && settings.Paused:
+		return studytab.Unsaved, "No file was saved: " + hint.Without(s.unsaved) + "."
+	case hasFinished(settings):
 		return studytab.Finished, "Nothing more is recorded. Thank you!"
 	case status.Trouble != "":
 		return studytab.Failing, fmt.Sprintf("Some hours of browsing can wait in memory until this is mended: %s.", s.started.Load().plainTrouble())
@@ -86,30 +108,42 @@ func (s *study) stage(settings home.Settings, status Status) (stage studytab.Sta
 	return studytab.Recording, "Browse as you always do, in other tabs. Private windows are not recorded."
 }
 
-func (s *study) describeResults(view *studytab.View) {
+func (s *study) describeResults(view *studytab.View, settings home.Settings) {
 	view.Earlier, view.Leaving = s.earlierResults(), "This stops recording and writes no file. It deletes the recording, its key and your choices."
-	if s.other == nil || s.isAway.Load() {
-		view.Leaving += " This browser closes, and its history, passwords and cookies are deleted too."
+	if s.isInOwnBrowser() {
+		view.Leaving += " This browser's history, passwords and cookies are deleted too."
 	}
 	if saved := s.savedResults(); len(saved) > 0 {
 		view.HasSaved, view.Leaving = true, view.Leaving+" You can keep or remove what you have saved: "+strings.Join(saved, ", ")+"."
 	} else {
 		view.Leaving += " There is no saved file, so nothing will be left to send."
 	}
-	switch f := s.finish; {
-	case f == nil:
-	case f.err != nil:
+	if s.unsaved != nil {
 		usual := home.UsualFolders()
 		view.Folders = usual[min(1, len(usual)):] // the first is where Try again saves
-	case f.path == "":
-		view.Saved = "Nothing was recorded, so there is no file to send."
-	default:
-		view.Saved, view.Content = fmt.Sprintf("The file to send is %s. %s", f.path, f.holds), f.content
-		view.SendTo = "Send that file and nothing else. Nothing is sent by itself."
-		if s.terms.SendTo != "" {
-			view.SendTo += " Send it to: " + s.terms.SendTo
-		}
 	}
+	var sendTo string
+	if s.terms.SendTo != "" {
+		sendTo = " Send it to: " + s.terms.SendTo
+	}
+	switch f, latest := settings.Finished, latestResult(settings); {
+	case hasFinished(settings) && f.Path == "":
+		view.Saved = "Nothing was recorded, so there is no file to send."
+	case hasFinished(settings):
+		view.Saved, view.Content = fmt.Sprintf("The file to send is %s. %s", f.Path, f.Holds), summaryText(f.Path)
+		view.SendTo = "Send that file and nothing else. Nothing is sent by itself." + sendTo
+	case latest != "":
+		view.LastSaved = "You last saved " + latest + ". Finish again to include anything that was recorded since." + sendTo
+	}
+}
+
+// summaryText is "" for an export.
+func summaryText(path string) string {
+	if filepath.Ext(path) != ".json" {
+		return ""
+	}
+	text, _ := os.ReadFile(path) // else the page shows no content
+	return string(text)
 }
 
 func listSites(key anon.Key, names []string, settings home.Settings) (sites []studytab.Site, about string) {
@@ -118,6 +152,11 @@ func listSites(key anon.Key, names []string, settings home.Settings) (sites []st
 		if code, err := hasher.ParseSite(name); err == nil && !listed[code] {
 			listed[code] = true
 			sites = append(sites, studytab.Site{Name: name, Excluded: slices.Contains(settings.Excluded, code)})
+		}
+	}
+	for _, code := range settings.Excluded {
+		if !listed[code] {
+			sites = append(sites, studytab.Site{Name: fmt.Sprint(namelessMark, code), Excluded: true})
 		}
 	}
 	about = "Type its name, or choose among the sites that you have open."

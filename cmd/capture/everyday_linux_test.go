@@ -114,10 +114,11 @@ func TestTheEverydayBrowserIsRecordedOnceItAllowsIt(t *testing.T) {
 	}
 
 	l.doubleClick()
-	l.sees("", "Paused")
-	l.presses("Leave the study")
+	l.sees("", "Finished")
+	l.presses("Delete everything")
 	l.presses("Delete it all, with")
 	l.wantNoHome()
+	l.sees("", "You have left", "are deleted", "Allow remote debugging")
 	if left := l.saved("Downloads"); left != nil {
 		t.Errorf("left: %v", left)
 	}

@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"os"
 	"slices"
 
@@ -21,7 +22,7 @@ const defaultExport = "pocketcache-export.db"
 func exportCommand() *cli.Command {
 	return &cli.Command{
 		Name:      "export",
-		Usage:     "write the one file to send",
+		Usage:     "write the one file to send, unless your study asks for a summary",
 		ArgsUsage: "[FILE]",
 		Description: `Codes become serial numbers, dates move back by a secret number of weeks, and
 sizes and header times are rounded. FILE is ` + defaultExport + ` by default,
@@ -62,8 +63,11 @@ func export(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	err = say(c, "Wrote %s to %s (%s).\nThis is the only file to send. 'capture show' with its name displays what it holds.",
-		prose.Count(count, "request"), path, bytesize.Format(file.Size()))
+	wrote := fmt.Sprintf("Wrote %s to %s (%s).", prose.Count(count, "request"), path, bytesize.Format(file.Size()))
+	if line := summaryLine(c, studyfile.BesideProgram()); line != "" {
+		return say(c, "%s\nDON'T SEND IT: it lists every request, and your study asks only for a summary. This writes that:\n  %s", wrote, line)
+	}
+	err = say(c, "%s\nThis is the only file to send. 'capture show' with its name displays what it holds.", wrote)
 	if keyErr == nil {
 		if len(h.Results(key.Volunteer())) > 0 && within != (db.Period{}) {
 			err = errors.Join(err, say(c, "If you have erased anything since an earlier export, this one replaces that: then export everything."))

@@ -30,7 +30,7 @@ func newApp() *cli.App {
 	return &cli.App{
 		Name:  "capture",
 		Usage: "record a browser's requests, anonymised, for cache research",
-		Description: "Start with 'capture record', browse as usual, and send the file that 'capture export' writes.\n" +
+		Description: "Start with 'capture record', and browse as usual. At its end it says how to make the file to send.\n" +
 			"A double click on this program does the same with no terminal. A recording holds no address, cookie or page content.\n" +
 			"For your own app, start with 'capture tour'.",
 		Reader: os.Stdin, Writer: os.Stdout, ErrWriter: os.Stderr,

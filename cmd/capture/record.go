@@ -91,7 +91,11 @@ func runRecorder(c *cli.Context, run func(context.Context, capture.Options) (cap
 		_ = say(c, "Recorded %s.", describe(status)) // the terminal may have closed, which is no failure
 	}
 	if status.Requests > 0 && c.Command.Name == "record" {
-		_, _ = fmt.Fprintln(c.App.ErrWriter, "When you have recorded enough, 'capture export' writes the file to send.")
+		advice := "When you have recorded enough, 'capture export' writes the file to send."
+		if line := summaryLine(c, options.Study); line != "" {
+			advice = "When you have recorded enough, this writes the summary to send:\n  " + line
+		}
+		_, _ = fmt.Fprintln(c.App.ErrWriter, advice)
 	}
 	return err
 }

@@ -139,6 +139,19 @@ func (l *layperson) saved(folder string) []string {
 	return paths
 }
 
+// seesFarewell follows a confirmed leave.
+func (l *layperson) seesFarewell(picture string, texts ...string) {
+	l.Helper()
+	l.sees(picture, "You have left", append(texts, "are deleted", "To withdraw a file that you have sent, quote")...)
+	for _, path := range []string{l.home.Recording(), l.home.KeyPath()} {
+		if _, err := os.Stat(path); err == nil {
+			l.Errorf("%s is still there", path)
+		}
+	}
+	l.presses("Close")
+	l.wantNoHome()
+}
+
 func (l *layperson) wantNoHome() {
 	l.Helper()
 	l.wantExit(0)
@@ -190,9 +203,9 @@ func TestAWeekWithNoTerminal(t *testing.T) {
 	must(t, l.user.CloseTab(l.patience(), tab.ID))
 
 	l.types("typed-"+marker+".example", "Keep it out")
-	l.sees("", "Recording", "typed-"+marker+".example is kept out")
+	l.sees("", "Recording", "typed-"+marker+".example is kept out", "\n"+marker+".example is kept out")
 	l.wantText(l.run("exclude", "--check", "typed-"+marker+".example"), "is excluded")
-	l.types("two words", "Keep it out")
+	l.types("a..b", "Keep it out")
 	l.sees("", "Recording", "not a site's name")
 
 	l.presses("Pause for an hour")
@@ -227,7 +240,9 @@ func TestAWeekWithNoTerminal(t *testing.T) {
 	l.user.Send("", cdproto.CommandBrowserClose, nil, nil)
 	l.wantExit(0)
 	l.doubleClick()
-	l.sees("", "Recording")
+	l.sees("", "Recording", "A site is kept out, whose name is not stored", "keep out 2 sites")
+	l.presses("Record it again")
+	l.sees("", "Recording", "keep out 1 site")
 	l.open(siteC + "/?next-day")
 	l.waitToStore(siteC + "/?next-day")
 	lock := l.sqlite()
@@ -248,7 +263,7 @@ func TestAWeekWithNoTerminal(t *testing.T) {
 	l.presses("Delete everything")
 	l.sees("7-finished", "Finished", "passwords")
 	l.presses("Delete it, and keep")
-	l.wantNoHome()
+	l.seesFarewell("14-left", export)
 	replay, err := testenv.Build(l.folder, "replay")
 	must(t, err)
 	output, err := exec.Command(replay, "inspect", export, "--output", "json").CombinedOutput()

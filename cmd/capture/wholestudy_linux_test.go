@@ -78,9 +78,10 @@ func (l *layperson) sends(inbox string) {
 type roster struct {
 	Records int
 	People  []struct {
-		ID, Result string
-		Duplicates int
-		Requests   int
+		ID, Result             string
+		Study, Consent, Agreed string
+		Duplicates             int
+		Requests               int
 	}
 }
 
@@ -92,7 +93,8 @@ func inspect(tb testing.TB, replay, path string) (r roster) {
 
 func TestAStudyFromTheArchiveToTheAnswer(t *testing.T) {
 	t.Parallel()
-	lead, inbox, ends := t.TempDir(), t.TempDir(), time.Now().AddDate(0, 0, 14)
+	lead, inbox, began := t.TempDir(), t.TempDir(), time.Now()
+	ends := began.AddDate(0, 0, 14)
 	archive := strings.TrimSpace(output(t, "../../scripts/release", "--study", writeStudy(t, lead, "summary", ends), "--out", lead, "--no-windows", "--no-addon", "v1"))
 	unpacked, ids := "", map[string]string{}
 	for _, who := range []string{"sends once", "sends twice", "withdraws"} {
@@ -110,16 +112,26 @@ func TestAStudyFromTheArchiveToTheAnswer(t *testing.T) {
 
 		switch who {
 		case "sends twice":
-			l.presses("Go on recording")
+			l.presses("Close, and keep")
+			l.wantExit(0)
+			l.doubleClick()
+			l.sees("15-again", "Finished", "The file to send is "+l.saved("Downloads")[0], "Send it to: results@example.org", `"hit_bytes"`)
+			if strings.Contains(chromiumtest.Evaluate[string](t, l.study, "document.body.innerText"), "Remove the earlier") {
+				t.Error("the page offers to remove the only file")
+			}
+			l.run("resume")
+			l.run("pause")
+			l.sees("", "Paused", "You last saved")
+			l.presses("Resume")
 			l.sees("", "Recording")
 			l.browses(siteB)
-			l.presses("Finish")
+			chromiumtest.Evaluate[bool](t, l.study, `[1, 2].forEach(() => document.querySelector("[data-in~=recording][data-do=finish]").click()), true`)
 			l.sees("", "Finished", l.id()+"-2.json", "Remove the earlier files")
 			l.sends(inbox)
 		case "withdraws":
 			l.presses("Delete everything")
 			l.presses("Delete it all, with")
-			l.wantNoHome()
+			l.seesFarewell("", ids[who], "lead@example.org")
 			if left := l.saved("Downloads"); left != nil {
 				t.Errorf("left: %v", left)
 			}
@@ -137,6 +149,9 @@ func TestAStudyFromTheArchiveToTheAnswer(t *testing.T) {
 	for _, p := range people {
 		if twice := p.ID == ids["sends twice"]; !twice && p.ID != ids["sends once"] || (p.Duplicates == 1) != twice || (p.Requests > 48) != twice {
 			t.Errorf("%+v, of %v", p, ids)
+		}
+		if p.Study != markup || p.Consent == "" || p.Agreed < began.Format(time.DateOnly) {
+			t.Errorf("%+v does not say what was agreed to", p)
 		}
 	}
 	var answer struct{ Recommendation struct{ Size int64 } }
@@ -182,6 +197,7 @@ func TestAFailedSaveAndAnErasureAfterFinishing(t *testing.T) {
 		t.Errorf("both exports give %+v, but %d requests are left", both, len(l.recording().records))
 	}
 	l.presses("Remove the earlier")
+	l.presses("Delete those files")
 	l.sees("", "Finished", "are removed")
 	if left := l.saved("Documents"); len(left) != 1 || !strings.HasSuffix(left[0], "-2.db") {
 		t.Errorf("left: %v", left)
@@ -200,7 +216,7 @@ func TestAStoppedRecorderPromisesNothingAndLeavingWritesNothing(t *testing.T) {
 	l.sees("", "Recording")
 	l.presses("Leave the study")
 	l.presses("Delete it all")
-	l.wantNoHome()
+	l.seesFarewell("")
 	if written := l.saved("Downloads"); written != nil {
 		t.Errorf("leaving wrote %v", written)
 	}
@@ -244,10 +260,18 @@ func TestRecordingStopsAtTheStudysEnd(t *testing.T) {
 	l.sees("", "The study is over", "Finish and save", l.id())
 	l.presses("Close, and keep")
 	l.wantExit(0)
+
+	// Nobody is asked to agree to a summary that could not be made.
 	writeStudy(t, l.folder, "summary", now.AddDate(0, 0, 9))
+	l.doubleClick()
+	l.sees("16-incomplete", "A file is missing", "“replay”", l.folder)
+	l.presses("Close")
+	l.wantExit(0)
+	_, err := testenv.Build(l.folder, "replay")
+	must(t, err)
 	l.doubleClick()
 	l.sees("", "Take part?", "already has a recording")
 	l.presses("Delete my earlier")
 	l.presses("Delete it all, with")
-	l.wantNoHome()
+	l.seesFarewell("")
 }

@@ -65,6 +65,7 @@ func outputFields(s shell) map[string]bool {
 	s.write("old.har", panelHAR(10, visit[:1], visit[:1]))
 	s.write("app.har", panelHAR(10, visit, visit))
 	s.write("dropout.csv", "user,time,url,size\nb,2026-01-01,/a,100\na,2026-01-01,/a,100\na,2026-01-02,/a,100\n"+strings.Repeat("a,2026-01-03,/a,100\n", 5))
+	s.write("sway.csv", swayCSV(map[string]int{"a": 1, "b": 8}))
 	s.write("native.har", nativeHAR())
 	s.write("v1.har", buildHAR("1a2b3c4d"))
 	s.write("v2.har", buildHAR("9f8e7d6c"))
@@ -83,6 +84,7 @@ func outputFields(s shell) map[string]bool {
 		{"model", "--pages", "native.har", "--client", "workbox", "--days", "3"},
 		{"budget", "t.csv"},
 		{"budget", "dropout.csv"},
+		{"budget", "sway.csv"},
 		{"budget", har, "--names"},
 		{"budget", strings.Replace(har, "hits-left-out", "never-cached", 1)},
 		{"budget", "study", "--size", "4MiB", "-p", "lru,gdsf,chrome"},

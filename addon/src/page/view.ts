@@ -92,5 +92,6 @@ function resultView({ saved }: State): Partial<View> {
     saved: `The file to send is ${saved.name}, among Firefox's downloads. If you saved several, send the latest. ${saved.holds}`,
     content: saved.content,
     sendTo: `Send that file and nothing else. Nothing is sent by itself.${study.sendTo && ` Send it to: ${study.sendTo}`}`,
+    lastSaved: saved.isCurrent ? "" : `You last saved ${saved.name}. Finish again to save one that replaces it.`,
   };
 }

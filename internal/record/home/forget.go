@@ -41,5 +41,9 @@ func (h Home) Forget(ctx context.Context, recording string, erasure Erasure) (in
 		recorderErr = errors.Join(recorderErr, err)
 	}
 	count, err := db.Forget(recording, erasure.Selection()) // whatever the recorder said
+	if settings, _ := h.Settings(); count > 0 && settings.Saved != nil {
+		_, noteErr := h.Save(func(s *Settings) { s.Finished, s.SavedAreStale = nil, true })
+		err = errors.Join(err, noteErr)
+	}
 	return count, errors.Join(err, recorderErr)
 }

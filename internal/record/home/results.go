@@ -37,7 +37,7 @@ func UsualFolders() (folders []string) {
 func (h Home) NoteResult(path string) error {
 	path, err := filepath.Abs(path)
 	if err == nil {
-		_, err = h.Save(func(s *Settings) { s.Saved = append(s.Saved, path) })
+		_, err = h.Save(func(s *Settings) { s.Saved, s.SavedAreStale = append(s.Saved, path), false })
 	}
 	return err
 }

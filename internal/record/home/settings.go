@@ -34,8 +34,21 @@ type Settings struct {
 	Excluded  []anon.Domain `json:"excluded,omitempty"`
 	Study     string        `json:"study,omitempty"` // the digest of the study that was agreed to
 	Saved     []string      `json:"saved,omitempty"` // the paths of the results that were written
+	// AgreedOn is the local date of that consent, or "" if it was not noted. SendsSummary says that it was for no more than one.
+	AgreedOn     string `json:"agreed_on,omitempty"`
+	SendsSummary bool   `json:"sends_summary,omitempty"`
+	// Finished is set by Finish, and lasts until anything more may be recorded or has been erased.
+	Finished *Finished `json:"finished,omitempty"`
+	// SavedAreStale says that something was erased after the last result was written.
+	SavedAreStale bool `json:"saved_are_stale,omitempty"`
 	// Forgetting is set while 'capture forget' runs, for the requests that a recorder still holds.
 	Forgetting *Erasure `json:"forgetting,omitempty"`
+}
+
+// Finished is the file to send.
+type Finished struct {
+	Path  string `json:"path"`  // "" if nothing was recorded
+	Holds string `json:"holds"` // in a sentence or two
 }
 
 // Exclude adds sites to the list, or takes them off it.
@@ -122,6 +135,9 @@ func (h Home) Save(edit func(*Settings)) (revision int64, err error) {
 			return err
 		}
 		edit(&settings)
+		if !settings.Paused || !settings.ResumeAt.IsZero() {
+			settings.Finished = nil
+		}
 		// The clock keeps revisions rising even if the file was removed.
 		settings.Revision = max(settings.Revision+1, time.Now().UnixMilli())
 		revision = settings.Revision

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"regexp"
 	"strings"
@@ -48,6 +49,18 @@ func BesideProgram() string {
 		return ""
 	}
 	return path
+}
+
+// FindReplay returns the path of the program that makes summaries, which lies beside the study file or this program.
+func FindReplay(studyPath string) (string, error) {
+	program, _ := os.Executable() // else the study's folder is all there is
+	folder, _ := filepath.Abs(filepath.Dir(studyPath))
+	for _, folder := range []string{folder, filepath.Dir(program)} {
+		if path, err := exec.LookPath(filepath.Join(folder, "replay")); err == nil {
+			return path, nil
+		}
+	}
+	return "", fmt.Errorf("the program “replay”, which makes this study's file, is not in %s or may not be run: unpack the whole archive again, and keep its files together", folder)
 }
 
 // Load reads and checks a file. The path "" gives the zero Study.

@@ -35,13 +35,16 @@ function drawStudyPage(act) {
     unsaved: ["NOT SAVED", "#b3261e", alarm],
     over: ["The study is over", "#1a5fc8", square],
     closed: ["The study is over", "#5f6368", square],
+    incomplete: ["A file is missing", "#b3261e", alarm],
     finished: ["Finished", "#5f6368", square],
     declined: ["Not taking part", "#5f6368", square],
     left: ["You have left", "#5f6368", square],
     gone: ["Not answering", "#5f6368", square],
   };
   /** @type {TextPart[]} */
-  const textParts = ["detail", "message", "about", "id", "total", "excluded", "example", "saved", "content", "sendTo", "leaving", "farewell"];
+  const textParts = [
+    "detail", "message", "about", "id", "total", "excluded", "example", "saved", "content", "sendTo", "lastSaved", "leaving", "farewell",
+  ];
   /** @type {Partial<View>} */
   let shown = {};
 

@@ -2,7 +2,7 @@
 
 type Stage =
   | "consent" | "waiting" | "recording" | "paused" | "failing" | "saving" | "unsaved" | "finished"
-  | "over" | "closed" | "declined" | "left" | "gone";
+  | "over" | "closed" | "incomplete" | "declined" | "left" | "gone";
 
 interface Day {
   name: string;
@@ -16,7 +16,8 @@ interface Site {
 }
 
 type TextPart =
-  | "detail" | "message" | "about" | "id" | "total" | "excluded" | "example" | "saved" | "content" | "sendTo" | "leaving" | "farewell";
+  | "detail" | "message" | "about" | "id" | "total" | "excluded" | "example" | "saved" | "content" | "sendTo"
+  | "lastSaved" | "leaving" | "farewell";
 
 interface View extends Partial<Record<TextPart, string>> {
   stage: Stage;

@@ -5,15 +5,17 @@ type Stage string
 
 // The stages.
 const (
-	Consent   Stage = "consent"
-	Waiting   Stage = "waiting" // for the everyday browser's approval
-	Recording Stage = "recording"
-	Paused    Stage = "paused"
-	Failing   Stage = "failing"
-	Finished  Stage = "finished"
-	Unsaved   Stage = "unsaved" // Finish has failed
-	Over      Stage = "over"    // the study, whose result is yet to be saved
-	Closed    Stage = "closed"  // the study, before the volunteer agreed
+	Consent    Stage = "consent"
+	Waiting    Stage = "waiting" // for the everyday browser's approval
+	Recording  Stage = "recording"
+	Paused     Stage = "paused"
+	Failing    Stage = "failing"
+	Finished   Stage = "finished"
+	Unsaved    Stage = "unsaved"    // Finish has failed
+	Over       Stage = "over"       // the study, whose result is yet to be saved
+	Closed     Stage = "closed"     // the study, before the volunteer agreed
+	Incomplete Stage = "incomplete" // the archive, so that nobody is asked to agree
+	Left       Stage = "left"
 )
 
 // A View is all that the page shows. Every string is set as text.
@@ -36,11 +38,14 @@ type View struct {
 	Saved        string   `json:"saved"`
 	Content      string   `json:"content"` // of a summary
 	SendTo       string   `json:"sendTo"`
+	LastSaved    string   `json:"lastSaved"`    // if recording has gone on since
 	Folders      []string `json:"folders"`      // to try after a failure
 	Earlier      []string `json:"earlier"`      // saved files
 	HasRecording bool     `json:"hasRecording"` // from before the consent that is asked for
 	HasSaved     bool     `json:"hasSaved"`
 	Leaving      string   `json:"leaving"` // what that means
+	Farewell     string   `json:"farewell"`
+	MayClose     bool     `json:"mayClose"` // the browser, after leaving
 }
 
 // A Day is one bar of the chart.

@@ -32,6 +32,9 @@ Examples:
 			if c.Args().Present() {
 				return command.Usage(errors.New("'replay demo' reads no files: use 'replay run' for those"))
 			}
+			if err := m.CheckSize(); err != nil {
+				return command.Usage(err)
+			}
 			if c.String("save") != "" {
 				return savePeople(c, m)
 			}

@@ -128,6 +128,9 @@ func runModel(c *cli.Context) error {
 			return err
 		}
 	}
+	if err := m.CheckSize(); err != nil {
+		return command.Usage(err)
+	}
 	if c.String("save") != "" {
 		return savePeople(c, m)
 	}

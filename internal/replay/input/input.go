@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"slices"
 
 	"pocketcache/db"
 	"pocketcache/internal/replay/cachespec"
@@ -104,6 +105,9 @@ func (d *Data) Resolve(caches cachespec.Spec, policies string) (config simulatio
 
 // Record says that a result was made from the data.
 func (d *Data) Record(result *simulation.Result, caches cachespec.Spec) provenance.Record {
+	if warning := mixedTerms(result.Senders); warning != "" && !slices.Contains(result.Warnings, warning) {
+		result.Warnings = append(slices.Clip(result.Warnings), warning)
+	}
 	record := provenance.Record{Result: result, Files: d.Files, Damaged: d.damaged, Filters: d.filters, Device: caches.Device}
 	if m := d.Model; m != nil {
 		record.Model = &provenance.Model{Summary: m.Summary(), Assumptions: m.Assumptions(), VisitsAMonth: m.VisitsAMonth()}

@@ -3,12 +3,10 @@ package input
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"os"
 	"strings"
 
-	"pocketcache/internal/command"
 	"pocketcache/internal/prose"
 	"pocketcache/internal/replay/model"
 	"pocketcache/internal/replay/simulation"
@@ -48,9 +46,6 @@ func loadPages(ctx context.Context, paths []string, options trace.Options) (*mod
 	return pages, files, nil
 }
 
-// mostSharedPersonDays keeps people who share a cache, and so are all in memory, to a few gigabytes.
-const mostSharedPersonDays = 2000
-
 // keptRequests, about 200 MiB, are made only once.
 const keptRequests = 1_800_000
 
@@ -58,9 +53,6 @@ const keptRequests = 1_800_000
 func FromModel(ctx context.Context, m *model.Model, options trace.Options, shared bool) (*Data, error) {
 	parts, perPart := m.People, 1
 	if shared {
-		if m.People*m.Days > mostSharedPersonDays {
-			return nil, command.Usage(errors.New("that is too many people and days for one shared cache in memory: give fewer, or leave out --shared"))
-		}
 		parts, perPart = 1, m.People
 	}
 	source, err := simulation.NewSource(ctx, parts, func(_ context.Context, part int) (*trace.Trace, error) {

@@ -65,14 +65,20 @@ func (r *Result) sendersTable() render.Block {
 	if len(r.Senders) == 0 {
 		return nil
 	}
-	rows := [][]string{{"Volunteer", "sent", "device", "days", "requests", "lost", "duplicates", "recorder"}}
+	counts := [][]string{{"Volunteer", "sent", "days", "requests", "lost", "duplicates"}}
+	recorders := [][]string{{"Volunteer", "device", "recorder", "version"}}
+	consents := [][]string{{"Volunteer", "agreed on", "to consent", "of the study"}}
+	known := func(text string) string { return cmp.Or(text, "-") }
 	for _, p := range r.senders() {
-		rows = append(rows, []string{
-			p.ID, p.Result, cmp.Or(p.Device.String(), "-"), prose.Number(p.Days), prose.Number(p.Requests), prose.Number(p.Lost),
-			prose.Number(p.Duplicates), cmp.Or(strings.TrimSpace(p.Recorder.String()+" "+p.Version), "-"),
-		})
+		counts = append(counts, []string{p.ID, p.Result, prose.Number(p.Days), prose.Number(p.Requests), prose.Number(p.Lost), prose.Number(p.Duplicates)})
+		recorders = append(recorders, []string{p.ID, known(p.Device.String()), known(p.Recorder.String()), known(p.Version)})
+		consents = append(consents, []string{p.ID, known(p.Agreed), known(p.Consent), known(p.Study)})
 	}
-	return render.Table{Rows: rows}
+	tables := render.Section{Blocks: []render.Block{render.Table{Rows: counts}, render.Table{Rows: recorders}}}
+	if slices.ContainsFunc(r.Senders, func(s trace.Sender) bool { return s.Consent.Study != "" }) {
+		tables.Blocks = append(tables.Blocks, render.Table{Rows: consents, HasRemarks: true})
+	}
+	return tables
 }
 
 var unseenWords = []struct {

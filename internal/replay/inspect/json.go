@@ -11,7 +11,6 @@ import (
 	"pocketcache/internal/replay/curves"
 	"pocketcache/internal/replay/provenance"
 	"pocketcache/internal/replay/render"
-	"pocketcache/internal/replay/trace"
 	"pocketcache/internal/replay/tracestats"
 )
 
@@ -81,18 +80,18 @@ type senderJSON struct {
 	Device   db.Device  `json:"device"`
 	Recorder db.Program `json:"recorder"`
 	Unseen   []string   `json:"unseen"`
+	Study    string     `json:"study"`
+	Consent  string     `json:"consent"` // the digest of the terms
+	Agreed   string     `json:"agreed"`
 }
 
 func (r *Result) senders() []senderJSON {
 	all := []senderJSON{}
 	for _, p := range r.Senders {
-		result := trace.FormatRecording
-		if p.IsSummary {
-			result = trace.FormatSummary
-		}
 		all = append(all, senderJSON{
-			ID: p.Volunteer, Result: result, Days: p.Days, Requests: p.Requests, Lost: p.Lost, Version: p.Recorder, Duplicates: p.Duplicates,
+			ID: p.Volunteer, Result: p.Result, Days: p.Days, Requests: p.Requests, Lost: p.Lost, Version: p.Recorder, Duplicates: p.Duplicates,
 			Device: p.Device, Recorder: p.Program, Unseen: strings.Fields(p.Unseen.String()),
+			Study: p.Consent.Study, Consent: p.Consent.Digest, Agreed: p.Consent.Day,
 		})
 	}
 	return all

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"maps"
 	"slices"
 	"sort"
 	"strings"
@@ -44,6 +45,7 @@ func ReadHistories(ctx context.Context, path string, people, days int, pages *Pa
 		return nil, err
 	}
 	h := &Histories{Summary: summary}
+	h.Notes = append(h.Notes, alikeNames(slices.Sorted(maps.Keys(r.byUser)))...)
 	h.skip(fmt.Sprint("of people after the first ", people), r.ofOthers)
 	for _, rows := range r.people {
 		h.add(*rows, days)
@@ -52,6 +54,24 @@ func ReadHistories(ctx context.Context, path string, people, days int, pages *Pa
 		return nil, fmt.Errorf("%s holds no visit to an http or https page", prose.Printable(path))
 	}
 	return h, nil
+}
+
+// alikeNames warns of users who may be one person.
+func alikeNames(names []string) (warnings []string) {
+	const mostShown = 5
+	first := map[string]string{}
+	for _, name := range names {
+		plain := strings.ToLower(strings.Join(strings.Fields(name), ""))
+		if other, isAlike := first[plain]; isAlike {
+			warnings = append(warnings, fmt.Sprintf("The users %q and %q differ only in case or spaces, but count as two people. If they are one, spell them alike.", other, name))
+		} else {
+			first[plain] = name
+		}
+	}
+	if more := len(warnings) - mostShown; more > 0 {
+		return append(warnings[:mostShown], fmt.Sprintf("So do %d more.", more))
+	}
+	return warnings
 }
 
 // People returns how many there are.

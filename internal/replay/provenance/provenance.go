@@ -4,7 +4,6 @@ package provenance
 import (
 	"fmt"
 	"maps"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -53,19 +52,6 @@ func (r *Record) Section(commandLine []string, method ...render.Block) render.Se
 		files.Title = ""
 	}
 	return render.Section{Title: "How this was made", Blocks: []render.Block{
-		render.Group(method), render.Code{ID: "command", Text: shellWords(commandLine)}, files, render.Say("pocketcache " + command.Version()),
+		render.Group(method), render.Code{ID: "command", Text: command.Line(commandLine)}, files, render.Say("pocketcache " + command.Version()),
 	}}
-}
-
-var plainWord = regexp.MustCompile(`^[\w%+,./:=@-]+$`)
-
-// shellWords quotes a command so that a POSIX shell would run it as it ran.
-func shellWords(args []string) string {
-	words := slices.Clone(args)
-	for i, word := range words {
-		if !plainWord.MatchString(word) {
-			words[i] = "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
-		}
-	}
-	return strings.Join(words, " ")
 }

@@ -26,6 +26,7 @@ type resultJSON struct {
 	Cautions   []string      `json:"cautions"`
 	Dropouts   *dropoutsJSON `json:"dropouts"`
 	Devices    []deviceJSON  `json:"devices,omitempty"`
+	Sways      []Sway        `json:"swayed_by,omitempty"`
 
 	Recommendation *recommendationJSON `json:"recommendation"`
 	Table          []rowJSON           `json:"table"`
@@ -122,6 +123,7 @@ func (r *Result) WriteJSON(w io.Writer) error {
 	r.addBudgets(&out)
 	if r.Recommendation != nil {
 		r.addRecommendation(&out)
+		out.Sways = r.Recommendation.Sways
 	}
 	if loads := r.PageLoads; loads.Count > 0 {
 		out.PageLoad = &loadsJSON{loads.Count, r.pageNetwork(), loads.Uncached.forJSON(), r.Budgets.Unlimited.Pages.forJSON()}

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"pocketcache/internal/replay/httpcache"
 	"pocketcache/internal/replay/simulation"
 )
 
@@ -26,6 +27,8 @@ type Recommendation struct {
 	Light, Heavy Use
 	// Rival is the deployable policy that downloads least at this size, of the others; nil if there is none.
 	Rival *Choice
+	// Sways are the sizes that would be recommended without one person, where that is over a quarter off.
+	Sways []Sway
 
 	rows []row // ascending
 }
@@ -39,14 +42,15 @@ type Use struct {
 // A worthSearch finds the size that is worth its storage to each cache.
 type worthSearch struct {
 	*sizer
-	policy   int     // the index of the one to recommend a size for, or -1
-	round    []int   // the indexes in the grid that a cache may choose
-	choices  []Use   // of each cache that can save data
-	cheapest []int64 // the same, before they were moved from a cliff
+	policy   int                // the index of the one to recommend a size for, or -1
+	round    []int              // the indexes in the grid that a cache may choose
+	choices  []Use              // of each cache that can save data
+	choosers map[int64][]string // by the size of a choice
+	cheapest []int64            // the same, before they were moved from a cliff
 }
 
 func newWorthSearch(s *sizer) *worthSearch {
-	search := &worthSearch{sizer: s, policy: s.own, round: roundIndexes(s.Grid)}
+	search := &worthSearch{sizer: s, policy: s.own, round: roundIndexes(s.Grid), choosers: map[int64][]string{}}
 	if s.own < 0 {
 		search.policy = slices.IndexFunc(s.config.Policies, simulation.Deployable)
 	}
@@ -72,6 +76,7 @@ func (s *worthSearch) explore(_ context.Context, c *cache) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.choices = append(s.choices, choice)
+	s.choosers[choice.Bytes] = append(s.choosers[choice.Bytes], c.people[0].Name)
 	s.meanEntries = append(s.meanEntries, meanEntry)
 	s.cheapest = append(s.cheapest, cheapest)
 	return t.runs.err
@@ -93,6 +98,8 @@ func (s *worthSearch) recommend(result *Result, depth Depth) *Recommendation {
 	r.Policy = s.config.Policies[s.policy]
 	bytes := s.settable(r)
 	r.Point, r.Rival = s.timed(bytes), s.rival(bytes)
+
+	r.Sways = s.sways(sizes, r, bytes)
 
 	n := len(sizes)
 	if middle := bootstrapRank(n, 50, s.config.PolicyOptions.Seed); middle.hasInterval {
@@ -133,18 +140,35 @@ func (s Scale) nearest(bytes float64) int64 {
 	return slices.MinFunc(s.Grid, func(a, b int64) int { return cmp.Compare(distance(a), distance(b)) })
 }
 
+// setting is nil unless the size is for the profile's own policy.
+func (s *worthSearch) setting() *httpcache.Setting {
+	if s.policy != s.own {
+		return nil
+	}
+	return s.config.Profile.Setting
+}
+
+// withinSetting returns the nearest size that the setting takes, above those that are known to freeze.
+func (s *worthSearch) withinSetting(wanted int64, r *Recommendation) int64 {
+	setting := s.setting()
+	if setting == nil {
+		return wanted
+	}
+	bytes := s.roundUp(max(wanted, setting.Least, r.FreezesUpTo+1))
+	if bytes > setting.Most && slices.Contains(s.Grid, setting.Most) {
+		return setting.Most
+	}
+	return bytes
+}
+
 // settable returns the size nearest to the wanted one that the profile's setting takes, and at which its cache does not freeze.
 func (s *worthSearch) settable(r *Recommendation) int64 {
-	setting := s.config.Profile.Setting
-	if setting == nil || s.policy != s.own {
+	if s.setting() == nil {
 		return r.Wanted
 	}
-	r.FreezesUpTo = setting.FreezesUpTo
+	r.FreezesUpTo = s.setting().FreezesUpTo
 	for {
-		bytes := s.roundUp(max(r.Wanted, setting.Least, r.FreezesUpTo+1))
-		if bytes > setting.Most && slices.Contains(s.Grid, setting.Most) {
-			bytes = setting.Most
-		}
+		bytes := s.withinSetting(r.Wanted, r)
 		if !s.timed(bytes).freezes() || bytes <= r.FreezesUpTo {
 			return bytes
 		}

@@ -9,7 +9,6 @@ import (
 	"fmt"
 	"io"
 	"regexp"
-	"slices"
 	"strconv"
 
 	"pocketcache/db"
@@ -129,33 +128,6 @@ func Read(r io.Reader) (*File, error) {
 		return nil, fmt.Errorf("the summary is damaged (%w): ask for a new copy", err)
 	}
 	return f, nil
-}
-
-func (f *File) check() error {
-	const most = 1 << 48 // so that no study's sum overflows
-	inRange := func(numbers ...int64) bool { return slices.Min(numbers) >= 0 && slices.Max(numbers) < most }
-	if len(f.Profiles) == 0 || !inRange(f.Days, f.Requests, f.Lost, f.Estimated, f.Prefilled) {
-		return errors.New("its totals are missing or impossible")
-	}
-	for _, p := range f.Profiles {
-		isPossible := func(r Row) bool {
-			return inRange(r[:]...) && r[hits]+r[revalidated] <= p.Requests && r[hitBytes] <= p.Bytes
-		}
-		if !inRange(int64(p.Days), int64(p.Period), p.Requests, p.Bytes, p.Wait, p.DistinctBytes) || !isPossible(p.Unlimited) || len(p.Curves) == 0 {
-			return fmt.Errorf("the totals of profile %q are missing or impossible", p.Name)
-		}
-		for _, c := range p.Curves {
-			for i, r := range c.Rows {
-				if !isPossible(r) || i > 0 && r[size] <= c.Rows[i-1][size] {
-					return fmt.Errorf("row %d of policy %q in profile %q is impossible", i+1, c.Policy, p.Name)
-				}
-			}
-			if len(c.Rows) == 0 {
-				return fmt.Errorf("policy %q in profile %q has no rows", c.Policy, p.Name)
-			}
-		}
-	}
-	return nil
 }
 
 // InWords tells a volunteer what theirs holds, in two paragraphs.

@@ -48,13 +48,21 @@ func (f *File) describe(result *simulation.Result) {
 	f.Lost, f.Estimated, f.Prefilled = t.Lost, t.Estimated, t.Prefilled
 }
 
-// configsFor has a budget's usual policies under the default profile, and under every other browser's its own policy and LRU.
+// policiesOf lists the curves of a profile, beside that of its own policy. A summary without one of them is damaged, so the format fixes them.
+func policiesOf(isDefault bool) string {
+	if isDefault {
+		return "lru,hp,gdsf,s3-fifo,pocket,habit"
+	}
+	return "lru"
+}
+
+// configsFor has the default profile, and every other browser's.
 func configsFor(source *simulation.Source) (configs []simulation.Config, err error) {
 	usual := source.DefaultProfile()
-	all := []cachespec.Defaults{{Profile: usual, Policies: cachespec.BudgetPolicies}}
+	all := []cachespec.Defaults{{Profile: usual, Policies: policiesOf(true)}}
 	for _, other := range httpcache.Profiles() {
 		if other.Name != usual.Name && other.Library == nil && !usual.IsIdeal() {
-			all = append(all, cachespec.Defaults{Profile: other, Policies: "lru"})
+			all = append(all, cachespec.Defaults{Profile: other, Policies: policiesOf(false)})
 		}
 	}
 	for _, defaults := range all {

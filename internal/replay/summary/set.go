@@ -13,10 +13,9 @@ import (
 	"pocketcache/internal/replay/httpcache"
 	"pocketcache/internal/replay/simulation"
 	"pocketcache/internal/replay/trace"
-	"pocketcache/policy"
 )
 
-// A Set is a study's summaries, the latest of each recording. Only the profiles that may be used stay in memory. The zero value is empty.
+// A Set is a study's summaries, one of each volunteer. Only the profiles that may be used stay in memory. The zero value is empty.
 type Set struct {
 	// Named is the profile that the user asked for, or "".
 	Named string
@@ -56,7 +55,7 @@ func (s *Set) Add(file trace.File, content io.Reader) (db.Program, error) {
 		kept = append(kept, p)
 	}
 	s.profile, f.Profiles = names[0], kept
-	s.keepLatest(&member{File: f, name: file.Name})
+	s.keepOne(&member{File: f, name: file.Name})
 	return f.Program, nil
 }
 
@@ -71,7 +70,7 @@ func (f *File) usableProfile(name string) (Profile, error) {
 			trace.ErrOnlyTotals, prose.Printable(strings.Join(names, ", ")))
 	}
 	p := f.Profiles[at]
-	if err := p.checkNames(); err != nil {
+	if err := p.checkCurves(at == 0); err != nil {
 		return p, fmt.Errorf("the summary is damaged, or from a newer pocketcache (%w): ask for a new copy, or upgrade", err)
 	}
 	for i, c := range p.Curves {
@@ -92,33 +91,31 @@ func (s *Set) Close(allFromAddon bool) {
 // Profile names the one that is used.
 func (s *Set) Profile() string { return s.members[0].Profiles[0].Name }
 
-// checkNames is only for the profile that is used, so that later releases can add others.
-func (p *Profile) checkNames() error {
-	_, browserErr := httpcache.Find(p.Name)
-	_, networkErr := simulation.FindNetwork(p.Network)
-	err := cmp.Or(browserErr, networkErr)
-	for i := 0; i < len(p.Curves) && err == nil; i++ {
-		_, err = policy.Parse(p.Curves[i].Policy)
-	}
-	return err
-}
-
-func (s *Set) keepLatest(m *member) {
+// keepOne keeps a volunteer's latest summary, or of different recordings that with the most requests.
+func (s *Set) keepOne(m *member) {
 	if s.byName == nil {
 		s.byName = map[string]*member{}
 	}
-	key := m.Volunteer + " " + m.Recording
+	key := strings.ToLower(strings.TrimSpace(m.Volunteer))
+	if key == trace.DefaultUser { // which names nobody
+		key += " " + m.Recording
+	}
 	kept := s.byName[key]
 	if kept == nil {
 		s.byName[key], s.members = m, append(s.members, m)
 		return
 	}
-	if m.Revision > kept.Revision {
+	isSameRecording := m.Recording == kept.Recording
+	if isSameRecording && m.Revision > kept.Revision || !isSameRecording && m.Requests > kept.Requests {
 		kept.File, m.File = m.File, kept.File
 		kept.name, m.name = m.name, kept.name
 	}
 	kept.duplicates++
-	s.warnings = append(s.warnings, fmt.Sprintf("%s is left out, since the same volunteer's %s replaces it.", m.name, kept.name))
+	warning := trace.OfOneVolunteer(m.name, kept.name)
+	if isSameRecording {
+		warning = fmt.Sprintf("%s is left out, since the same volunteer's %s replaces it.", m.name, kept.name)
+	}
+	s.warnings = append(s.warnings, warning)
 }
 
 // Len returns the number of summaries.
@@ -154,7 +151,7 @@ func (s *Set) Join(r *simulation.Result) (caches []simulation.Replayable) {
 			continue
 		}
 		p := &m.Profiles[0]
-		cache := totals{p, math.MaxInt64/2 + int64(n)} // after all recordings
+		cache := totals{p, prose.Printable(m.Volunteer), math.MaxInt64/2 + int64(n)} // after all recordings
 		r.Unlimited.Add(new(cache.Unlimited().Counts(0)))
 		r.LeftOut.Add(httpcache.LeftOut{MemoryHits: p.MemoryHits, WorkerHits: p.WorkerHits, BackgroundRefreshes: p.Refreshes})
 		caches = append(caches, cache)
@@ -173,6 +170,6 @@ func (m *member) countInto(r *simulation.Result) {
 	r.Synthetic = r.Synthetic || m.Synthetic
 	r.Senders = append(r.Senders, trace.Sender{
 		Volunteer: m.Volunteer, Recorder: m.Recorder, Setup: m.Setup, Consent: m.Consent,
-		Lost: m.Lost, Days: m.Days, Requests: m.Requests, Duplicates: m.duplicates, IsSummary: true,
+		Lost: m.Lost, Days: m.Days, Requests: m.Requests, Duplicates: m.duplicates, Result: trace.FormatSummary,
 	})
 }

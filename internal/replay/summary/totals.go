@@ -16,6 +16,7 @@ import (
 // totals answer for a workload from a summary.
 type totals struct {
 	*Profile
+	name  string
 	order int64
 }
 
@@ -29,7 +30,7 @@ func (s totals) outcome(r Row) simulation.Outcome {
 
 func (s totals) People() []simulation.Person {
 	span := time.Duration(max(s.Period-1, 0)) * 24 * time.Hour
-	return []simulation.Person{{Order: s.order, Days: s.Days, Span: span, Unlimited: s.Unlimited().Totals.Savings}}
+	return []simulation.Person{{Name: s.name, Order: s.order, Days: s.Days, Span: span, Unlimited: s.Unlimited().Totals.Savings}}
 }
 
 func (s totals) Extent() (requests int, bytes int64) { return int(s.Requests), s.DistinctBytes }

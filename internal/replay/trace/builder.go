@@ -10,8 +10,8 @@ import (
 	"pocketcache/internal/replay/trace/har"
 )
 
-// defaultUser names the user of an input that names none.
-const defaultUser = "all"
+// DefaultUser names the user of an input that names none.
+const DefaultUser = "all"
 
 var noTiming = Timing{-1, -1, -1}
 

@@ -42,7 +42,7 @@ func (b *builder) finish(ctx context.Context) (*Trace, error) {
 	}
 	t.warnOfUnlikelyTimes()
 	if len(t.Users) == 0 {
-		t.Users = []string{defaultUser}
+		t.Users = []string{DefaultUser}
 	}
 	return t, ctx.Err()
 }

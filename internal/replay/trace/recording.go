@@ -8,7 +8,6 @@ import (
 	"io"
 	"iter"
 	"os"
-	"slices"
 	"strings"
 
 	"pocketcache/db"
@@ -40,7 +39,8 @@ type Sender struct {
 	Days, Requests int64
 	// Duplicates counts the files that were superseded, or that repeat requests of another.
 	Duplicates int
-	IsSummary  bool
+	// Result is what they sent: "recording", "export" or "summary".
+	Result string
 }
 
 // FromRecording reads one recording that is in no file. It leaves the readers of other formats out of the add-on's engine.
@@ -127,82 +127,6 @@ func (s *source) renamed(err error) error {
 	return err
 }
 
-// group divides the sources into parts. A recording and its own export land in
-// one, where db.Merger refuses them.
-func (in *Input) group() {
-	others := -1
-	byOrigin, bySpace := map[string]*volunteer{}, map[string]*volunteer{}
-	uses, superseded := map[string]int{}, in.dropSuperseded()
-	for _, s := range in.sources {
-		if s.Format != FormatRecording {
-			if others < 0 {
-				others, in.parts = len(in.parts), append(in.parts, part{})
-			}
-			in.parts[others].sources = append(in.parts[others].sources, s)
-			continue
-		}
-		v := byOrigin[s.info.Origin]
-		if v == nil {
-			v = bySpace[s.info.IDSpace]
-		}
-		if v == nil {
-			const highBits = 40 // above any serial number
-			v = &volunteer{names: map[string]string{}, salt: db.ID(len(in.parts)+1) << highBits}
-			in.parts = append(in.parts, part{volunteer: v})
-		}
-		v.superseded += superseded[s.info.Origin]
-		delete(superseded, s.info.Origin)
-		byOrigin[s.info.Origin], bySpace[s.info.IDSpace] = v, v
-		v.sources = append(v.sources, s)
-		in.nameUsers(v, s, uses)
-		s.info.Runs = nil
-	}
-}
-
-// dropSuperseded leaves out the exports that a later one replaces, and counts them by origin.
-func (in *Input) dropSuperseded() map[string]int {
-	counts, byOrigin := map[string]int{}, map[string][]*source{}
-	for _, s := range in.sources {
-		if s.info.Kind == db.Exported {
-			byOrigin[s.info.Origin] = append(byOrigin[s.info.Origin], s)
-		}
-	}
-	in.sources = slices.DeleteFunc(in.sources, func(s *source) bool {
-		kin := byOrigin[s.info.Origin]
-		later := slices.IndexFunc(kin, func(other *source) bool { return other.info.Supersedes(&s.info) })
-		if later < 0 {
-			return false
-		}
-		counts[s.info.Origin]++
-		warning := "%s is left out, since the same volunteer's later %s replaces it. Delete it: it may hold visits that they have erased."
-		if kin[later].info.IsPartial() {
-			warning = "%s is left out, since the volunteer has erased something after it. Their later %s holds only a period: ask for an export of the whole recording."
-		}
-		in.warnings = append(in.warnings, fmt.Sprintf(warning, s.Name, kin[later].Name))
-		return true
-	})
-	return counts
-}
-
-func (in *Input) nameUsers(v *volunteer, s *source, uses map[string]int) {
-	for _, run := range s.info.Runs {
-		name := run.Volunteer
-		if _, named := v.names[name]; named {
-			continue
-		}
-		uses[name]++
-		if uses[name] == 1 {
-			v.names[name] = name
-			continue
-		}
-		v.names[name] = fmt.Sprintf("%s#%d", name, uses[name])
-		if s.info.Kind != db.Converted {
-			in.warnings = append(in.warnings, fmt.Sprintf(
-				"The ids in %s can't match those of the same volunteer's other files, so it counts as another user, %s.", s.Name, prose.Printable(v.names[name])))
-		}
-	}
-}
-
 func (v *volunteer) read(ctx context.Context, b *builder, meter *meter) error {
 	var merger db.Merger
 	sender := Sender{Duplicates: v.superseded}
@@ -235,6 +159,10 @@ func (v *volunteer) readFile(ctx context.Context, b *builder, s *source, merger 
 		sender.Setup, b.setups[name] = sender.Join(setup), b.setups[name].Join(setup)
 	}
 	sender.Consent, sender.Recording = cmp.Or(info.Consent(), sender.Consent), info.Origin
+	sender.Result = FormatRecording
+	if info.Kind == db.Exported {
+		sender.Result = "export"
+	}
 	if sender.Revision, err = r.Revision(); err != nil {
 		return err
 	}

@@ -85,8 +85,9 @@ func TestRecordingsOfOneKeyShareIDs(t *testing.T) {
 
 	recordInto(t, filepath.Join(dir, "c.db"), "new key", "ann", record(3, 7, 100))
 	tr = load(t, Options{}, dir)
-	want(t, "users", tr.Users, []string{"ann", "ann#2"})
-	wantWarning(t, tr, "counts as another user")
+	want(t, "users", tr.Users, []string{"ann"})
+	want(t, "sizes", sizes(tr), []int64{100, 100})
+	wantWarning(t, tr, "c.db is left out, since one volunteer counts as one person")
 }
 
 func TestLongRecordingOnManyThreads(t *testing.T) {
