@@ -189,6 +189,9 @@ func (s *study) showInOwnWindow(ctx context.Context) error {
 		}
 		stop()
 	}
+	if s.farewell != nil {
+		s.end()
+	}
 	_ = browser.Quit() // it held nothing of the recording
 	return err
 }

@@ -117,8 +117,7 @@ func TestTheEverydayBrowserIsRecordedOnceItAllowsIt(t *testing.T) {
 	l.sees("", "Finished")
 	l.presses("Delete everything")
 	l.presses("Delete it all, with")
-	l.wantNoHome()
-	l.sees("", "You have left", "are deleted", "Allow remote debugging")
+	l.seesFarewell("")
 	if left := l.saved("Downloads"); left != nil {
 		t.Errorf("left: %v", left)
 	}

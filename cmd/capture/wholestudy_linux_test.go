@@ -257,7 +257,7 @@ func TestRecordingStopsAtTheStudysEnd(t *testing.T) {
 	// Other terms need a new consent, but never lock a volunteer out of their recording.
 	writeStudy(t, l.folder, "summary", now)
 	l.doubleClick()
-	l.sees("", "The study is over", "Finish and save", l.id())
+	l.sees("", "Finished", "pocketcache-export-"+l.id())
 	l.presses("Close, and keep")
 	l.wantExit(0)
 
@@ -274,4 +274,28 @@ func TestRecordingStopsAtTheStudysEnd(t *testing.T) {
 	l.presses("Delete my earlier")
 	l.presses("Delete it all, with")
 	l.seesFarewell("")
+}
+
+func TestAStudyOfSummariesInATerminal(t *testing.T) {
+	t.Parallel()
+	v, folder := newVolunteer(t), t.TempDir()
+	tour := filepath.Join(folder, "tour.txt")
+	must(t, os.WriteFile(tour, []byte(siteA+"/\n"), 0o600))
+	study := writeStudy(t, folder, "summary", time.Now().AddDate(0, 0, 9))
+	args := append([]string{"--study", study, "--headless", "--yes", "--tour", tour, "--browser-path", chromiumtest.Path(t), "--"}, v.site.Flags()...)
+	if said, code := v.try("", "record", args...); code != 1 || !strings.Contains(said, "“replay”, which makes this study's file, is not in "+folder) || strings.Contains(said, "Please") {
+		t.Errorf("without replay: exit %d, %s", code, said)
+	}
+	_, err := testenv.Build(folder, "replay")
+	must(t, err)
+	said := v.run("record", args...)
+	if strings.Contains(said, "capture export") {
+		t.Errorf("it asks for an export: %s", said)
+	}
+	_, line, _ := strings.Cut(said, "the summary to send:")
+	output(t, "sh", "-c", `cd "$0" &&`+line, folder)
+	if sent, _ := filepath.Glob(filepath.Join(folder, "pocketcache-summary-*.json")); len(sent) != 1 {
+		t.Errorf("%s wrote %v", line, sent)
+	}
+	v.wantText(v.run("export", filepath.Join(folder, "all.db")), "DON'T SEND IT", "replay summary")
 }
