@@ -66,7 +66,7 @@ func TestDamageToTheAddonsFileIsNamed(t *testing.T) {
 	for want, content := range map[string]string{
 		"cut short":                                  string(packed[:len(packed)-30]),
 		"invalid checksum":                           string(packed[:len(packed)-8]) + "12345678",
-		"line 8: it ends after 6 requests":           text[:strings.Index(text, "[7,1,")],
+		"line 8: it ends after 6 requests":           strings.Split(text, "[7,1,")[0],
 		"line 8: it is no list of 36 numbers":        text[:len(text)-20],
 		"line 3: its url is no whole number":         edited("[2,1,4,", "[2,1,x,"),
 		"line 3: its requests are out of order":      edited("[2,1,4,", "[1,1,4,"),

@@ -82,7 +82,7 @@ func (v *Volunteer) checkStopsAndSaysSo(requests int) {
 	v.FindsPageOpened()
 	v.looksAt("limit", "NOT SAVING", "its limit of 1,000,000 requests", "1 request could not be stored")
 	v.editsState(`state.forgotten = 0`)
-	v.holds(requests+1)
+	v.holds(requests + 1)
 
 	// No file of Firefox's can grow now, as on a full disk.
 	var usual unix.Rlimit
