@@ -103,7 +103,7 @@ func (c *Chart) label(size int64) string {
 
 // draw renders the axes and each line apart, so that a script can hide any line.
 func (c *Chart) draw() *chartData {
-	p := c.frame(pageFontSize)
+	p := c.frame(pageFontSize, c.extent(0))
 	drawn := &chartData{ID: c.ID, Title: c.Title, Unit: c.Unit, Lines: c.Lines, Table: c.SliderTable, Marked: max(slices.Index(c.Sizes, c.Mark), 0)}
 	var area draw.Canvas
 	drawn.axes = layer(chartWidth, chartHeight, func(canvas draw.Canvas) {
@@ -151,7 +151,19 @@ func (c *Chart) drawMark(p *plot.Plot, area draw.Canvas) {
 	area.FillText(label, at, text)
 }
 
-func (c *Chart) frame(fontSize vg.Length) *plot.Plot {
+// extent covers all values and intervals, and the given value.
+func (c *Chart) extent(value float64) Interval {
+	all := Interval{value, value}
+	for _, l := range c.Lines {
+		all = Interval{min(all.Low, slices.Min(l.Values)), max(all.High, slices.Max(l.Values))}
+		for _, around := range l.Intervals {
+			all = Interval{min(all.Low, around.Low), max(all.High, around.High)}
+		}
+	}
+	return all
+}
+
+func (c *Chart) frame(fontSize vg.Length, values Interval) *plot.Plot {
 	p := plot.New()
 	p.BackgroundColor = nil
 	p.X.Scale, p.X.Tick.Marker, p.X.Label.Text, p.Y.Label.Text = plot.LogScale{}, plot.TickerFunc(c.sizeTicks), "cache size", c.YLabel
@@ -163,15 +175,8 @@ func (c *Chart) frame(fontSize vg.Length) *plot.Plot {
 	if c.Mark > 0 {
 		p.X.Min, p.X.Max = min(p.X.Min, float64(c.Mark)/margin), max(p.X.Max, float64(c.Mark)*margin)
 	}
-	p.Y.Min, p.Y.Max = 0, 0
-	for _, l := range c.Lines {
-		p.Y.Min, p.Y.Max = min(p.Y.Min, slices.Min(l.Values)), max(p.Y.Max, slices.Max(l.Values))
-		for _, around := range l.Intervals {
-			p.Y.Min, p.Y.Max = min(p.Y.Min, around.Low), max(p.Y.Max, around.High)
-		}
-	}
-	room := max(p.Y.Max-p.Y.Min, 1) / 30
-	p.Y.Min, p.Y.Max, p.Y.Tick.Marker = p.Y.Min-room, p.Y.Max+room, plot.TickerFunc(roundTicks)
+	room := max(values.High-values.Low, 1) / 30
+	p.Y.Min, p.Y.Max, p.Y.Tick.Marker = values.Low-room, values.High+room, plot.TickerFunc(roundTicks)
 	for _, axis := range []*plot.Axis{&p.X, &p.Y} {
 		axis.Padding = 0
 		axis.Label.TextStyle.Font = sansFont(fontSize)

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"image/color"
 	"io"
+	"math"
 	"path/filepath"
 	"strings"
 
@@ -109,16 +110,29 @@ func (f *Figure) drawKey(page draw.Canvas, style text.Style, columns int, top vg
 	}
 }
 
+// forPrint spends the little height that there is on the values, and need not start at zero.
 func (c *Chart) forPrint() *plot.Plot {
-	p := c.frame(figureFontSize)
+	p := c.frame(figureFontSize, c.extent(c.Lines[0].Values[0]))
+	// Lines with bars stand a little apart, or the bars would hide each other.
+	const shareOfAxis, mostSpread = 0.007, 1.25
+	apart := min(math.Pow(p.X.Max/p.X.Min, shareOfAxis), math.Pow(mostSpread, 1/float64(len(c.Lines))))
 	for i := range c.Lines {
 		curve, points := c.printPlotters(&c.Lines[i])
-		p.Add(curve, points)
 		if c.Lines[i].Intervals != nil {
+			factor := math.Pow(apart, float64(i)-float64(len(c.Lines)-1)/2)
+			shift(curve.XYs, factor)
+			shift(points.XYs, factor)
 			p.Add(errorBars(curve, c.Lines[i].Intervals))
 		}
+		p.Add(curve, points)
 	}
 	return p
+}
+
+func shift(points plotter.XYs, factor float64) {
+	for i := range points {
+		points[i].X *= factor
+	}
 }
 
 func (c *Chart) printPlotters(l *Line) (*plotter.Line, *plotter.Scatter) {
