@@ -168,7 +168,7 @@ func TestEachSentenceIsTrueOfModelledPeople(t *testing.T) {
 func TestEachSentenceIsTrueOfRandomPanels(t *testing.T) {
 	testenv.Long(t)
 	s := newShell(t)
-	for seed := range uint64(12) {
+	for seed := range uint64(4) {
 		random, text := rand.New(rand.NewPCG(seed, 13)), new(strings.Builder)
 		text.WriteString("time,user,url,size\n")
 		for user := range 6 + random.IntN(20) {

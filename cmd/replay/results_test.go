@@ -157,7 +157,7 @@ func TestInspectListsPeopleInZippedAndDamagedResults(t *testing.T) {
 	s.expect(1, "--skip-damaged", "inspect", "inbox")
 	got, err := json.Marshal(decode[roster](s, "inspect", "inbox", "--skip-damaged"))
 	s.must(err)
-	const want = `{"People":[{"ID":"synthetic-1","Result":"recording","Days":2,"Duplicates":1},{"ID":"synthetic-2","Result":"recording","Days":2,"Duplicates":0},` +
+	const want = `{"People":[{"ID":"synthetic-1","Result":"export","Days":2,"Duplicates":1},{"ID":"synthetic-2","Result":"export","Days":2,"Duplicates":0},` +
 		`{"ID":"synthetic-3","Result":"summary","Days":2,"Duplicates":0}],"Damaged":["inbox/cut.db: `
 	if !strings.HasPrefix(string(got), want) || !strings.Contains(string(got), "inbox/cut.zip: ") || !strings.Contains(string(got), "inbox/empty.json: ") {
 		t.Errorf("got %s", got)

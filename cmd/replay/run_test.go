@@ -218,7 +218,7 @@ func TestOutputsBesideTheTraces(t *testing.T) {
 	if first, second := s.results(args...), s.results(args...); !slices.Equal(first, second) {
 		t.Errorf("the decisions were read as a trace: %v, then %v", first, second)
 	}
-	s.expect(2, "a file each", append(args, "--html", "./d.csv")...)
+	s.expect(2, "a file of its own", append(args, "--html", "./d.csv")...)
 
 	s = newShell(t)
 	s.write("odd.csv", "foo,bar\na,1\n")

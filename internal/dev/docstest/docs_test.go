@@ -104,6 +104,7 @@ func openTerminal(t *testing.T, dir string) terminal {
 	shell.Dir, shell.Stdout, shell.Stderr, shell.SysProcAttr = dir, log, log, &syscall.SysProcAttr{Setpgid: true}
 	keys, err := shell.StdinPipe()
 	must(t, err)
+	shell.Env = append(os.Environ(), "GOFLAGS=-trimpath") // so that the build cache serves every copy
 	must(t, shell.Start())
 	t.Cleanup(func() {
 		_ = syscall.Kill(-shell.Process.Pid, syscall.SIGKILL) // with the servers that it started

@@ -75,6 +75,10 @@ func (a *app) replay(ctx context.Context, requests []request, config simulation.
 		case a.IsMeasured:
 			r.traffic[i] = measured[i]
 			r.traffic[i].Later = unlessChanged(measured[i].Repeat, simulated.Repeat, simulated.Later)
+			if a.requests[a.files[i].rows[0]].Type == db.TypePreflight {
+				// Its answer lasts for seconds, so the repeat visit may have come just in time, which says nothing of a later one.
+				r.traffic[i].Later = simulated.Later
+			}
 		}
 	}
 	return r, nil

@@ -48,6 +48,7 @@ type differenceJSON struct {
 	Lose  int      `json:"people_losing"`
 }
 
+// groupJSON is the part of [curves.SavingsJSON] that a group counts.
 type groupJSON struct {
 	Name         string  `json:"name"`
 	Requests     int64   `json:"requests"`
