@@ -27,7 +27,7 @@ type Options struct {
 	Policies []policy.Spec
 	// Sizes are the caches' capacities in bytes.
 	Sizes []int64
-	// Browser names the HTTP rules, as --browser does. By default it is chrome if the traces have headers, and else ideal.
+	// Browser names the HTTP rules, as --browser does. By default it is ideal without headers, firefox for the add-on's files, and else chrome.
 	Browser string
 	// Shared gives all users one cache, as in a proxy. Otherwise each has their own.
 	Shared bool

@@ -146,16 +146,15 @@ func TestCheckRefusesWithAReason(t *testing.T) {
 
 // The browser still knew the preflight's answer after 3.1 s, as it counts the 3 s from the response and not from the request.
 func TestAPreflightThatJustLastedIsSentOnALaterVisit(t *testing.T) {
-	entry := func(visit int, seconds, method, kind, header string) string {
+	entry := func(visit int, seconds, method, kind, path string) string {
 		return fmt.Sprintf(`{"_visit": %d, "startedDateTime": "2026-01-05T10:00:%sZ", "_resourceType": %q,
-			"request": {"method": %q, "url": "https://app.example/%[3]s", "headers": [{"name": "Access-Control-Request-Method", "value": "GET"}]},
-			"response": {"status": 200, "bodySize": 10, "headers": [{"name": "Cache-Control", "value": "no-store"}%[5]s]}}`, visit, seconds, kind, method, header)
+			"request": {"method": %q, "url": "https://app.example%s"}, "response": {"status": 200, "bodySize": 10,
+			"headers": [{"name": "Cache-Control", "value": "no-store"}, {"name": "Access-Control-Max-Age", "value": "3"}]}}`, visit, seconds, kind, method, path)
 	}
-	preflight := strings.Replace(entry(1, "01.1", "OPTIONS", "preflight", `, {"name": "Access-Control-Max-Age", "value": "3"}`), "/preflight", "/fetch", 1)
 	s := newShell(t)
-	s.write("app.har", `{"log": {"creator": {"name": "pocketcache"}, "entries": [`+strings.Join([]string{
-		entry(1, "00.0", "GET", "document", ""), entry(1, "01.0", "GET", "fetch", ""), preflight,
-		entry(2, "04.0", "GET", "document", ""), entry(2, "04.2", "GET", "fetch", ""),
+	s.write("app.har", `{"log": {"entries": [`+strings.Join([]string{
+		entry(1, "00.0", "GET", "document", "/"), entry(1, "01.0", "GET", "fetch", "/api"), entry(1, "01.1", "OPTIONS", "preflight", "/api"),
+		entry(2, "04.0", "GET", "document", "/"), entry(2, "04.2", "GET", "fetch", "/api"),
 	}, ",")+"]}}")
 	type visit struct {
 		RoundTrips int `json:"round_trips"`

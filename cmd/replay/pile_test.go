@@ -58,7 +58,7 @@ func TestALeadCanTrustThePile(t *testing.T) {
 		{`"memory_hits": \d+`, `"memory_hits": -1`, `"memory_hits" is -1`},
 		{`"period": \d+`, `"period": 2147483647`, `"period" is 2147483647`},
 		{`"period": \d+`, `"period": 2147483648`, "period"},
-		{`"period": \d+`, `"period": 1`, `"days" is 2`},
+		{`"days": \d+`, `"days": 1`, `"days" is 2`},
 		{`"requests": \d+`, `"requests": 5`, `in profile "chrome", "requests" is`},
 		{`"unlimited": \[0,\d+`, `"unlimited": [0,999999`, `"hits" is 999999`},
 		{`"volunteer": "[^"]+"`, `"volunteer": " "`, "volunteer"},

@@ -29,7 +29,7 @@ func cacheFlags() []cli.Flag {
 		&cli.BoolFlag{Name: "shared", Usage: "give all users one cache, as in a proxy", DisableDefaultText: true},
 		&cli.StringFlag{Name: "tz", Usage: "begin days in `ZONE`, such as Asia/Tokyo or +09:00", DefaultText: "the trace's, or UTC"},
 		&cli.StringFlag{Name: "browser", Aliases: []string{"client"}, Category: browserCategory,
-			Usage: "follow the caching rules of `PROFILE`: " + strings.Join(httpcache.Names(), ", "), DefaultText: "chrome if the trace has headers"},
+			Usage: "follow the caching rules of `PROFILE`: " + strings.Join(httpcache.Names(), ", "), DefaultText: "chrome if the trace has headers, and firefox for the add-on's"},
 		&cli.StringFlag{Name: "memory-hits", Category: browserCategory,
 			Usage: "`skip|replay` what the renderer's memory cache answered", DefaultText: "replay under ideal, else skip"},
 		&cli.StringFlag{Name: "worker-hits", Category: browserCategory, Value: "skip", Usage: "`skip|replay` what a service worker answered"},

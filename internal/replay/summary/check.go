@@ -18,6 +18,8 @@ const (
 	mostTotal = 1 << 48
 	// mostDays leaves room for a clock that began in 1970.
 	mostDays = 100 * 366
+	// westwardDays is how far a journey can set the date back, which shortens a period.
+	westwardDays = 2
 )
 
 // A bound is a field's value, which is from 0 to the most.
@@ -60,7 +62,7 @@ func (f *File) check() error {
 
 func (p *Profile) check(f *File) error {
 	err := checkBounds(
-		bound{"requests", p.Requests, f.Requests}, bound{"period", int64(p.Period), mostDays}, bound{"days", int64(p.Days), min(f.Days, int64(p.Period))},
+		bound{"requests", p.Requests, f.Requests}, bound{"period", int64(p.Period), mostDays}, bound{"days", int64(p.Days), min(f.Days, int64(p.Period)+westwardDays)},
 		bound{"bytes", p.Bytes, mostTotal}, bound{"wait", p.Wait, mostTotal}, bound{"distinct_bytes", p.DistinctBytes, mostTotal},
 		bound{"memory_hits", p.MemoryHits, f.Requests}, bound{"worker_hits", p.WorkerHits, f.Requests}, bound{"refreshes", p.Refreshes, f.Requests},
 	)
