@@ -36,7 +36,7 @@ type lhd struct {
 	sampled[lhdObject]
 	every           uint64
 	hits, evictions [lhdClasses][lhdAges]float32
-	// densities has room for any byte as a class and any logarithm as an age, which spares the search its checks.
+	// densities is padded to powers of two, with the oldest age repeated, which spares the search its checks of bounds.
 	densities [16][64]float32
 	exploring int64 // bytes
 }
@@ -45,7 +45,7 @@ type lhdObject struct {
 	last     uint64
 	perByte  float32
 	class    uint8
-	explorer int8 // -1 for one, and else 0: a mask
+	explorer uint8 // 1 for one, and else 0
 }
 
 // age is the logarithm of the requests since its last.
@@ -95,7 +95,7 @@ func (p *lhd) Insert(s Slot, _ *Request) {
 	cost := p.cost(s)
 	o := lhdObject{last: p.clock, perByte: 1 / float32(cost+1)}
 	if p.random.Uint64()%lhdExploreOneIn == 0 && p.exploring+cost <= p.capacity/lhdExplorersShare {
-		o.explorer = -1
+		o.explorer = 1
 		p.exploring += cost
 	}
 	p.add(s, o)
@@ -108,17 +108,18 @@ func (p *lhd) Victim() Slot {
 
 // leastDense returns a place in the sample. It is most of the policy's time, and which object wins can't be
 // foreseen. So a density's bits, which sort as it does, are joined with the place, and a minimum needs no branch.
+// Inlined, it would get one all the same.
 //
 //go:noinline
 func leastDense(sample []uint32, objects []lhdObject, densities *[16][64]float32, next uint64) uint32 {
-	spared := lhdExplorerAge * int64(len(objects))
+	spared := lhdExplorerAge * uint64(len(objects))
 	least := uint64(math.MaxUint32) << 32
 	for i, place := range sample {
 		o := &objects[place]
 		since := next - o.last
 		density := math.Float32bits(densities[o.class%16][bits.Len64(since|1)-1] * o.perByte)
 		rank := uint64(density)<<32 | uint64(i)
-		if int64(since) <= spared&int64(o.explorer) {
+		if since <= spared*uint64(o.explorer) {
 			rank = math.MaxUint64
 		}
 		least = min(least, rank)
