@@ -108,9 +108,6 @@ func (p *lhd) Victim() Slot {
 
 // leastDense returns a place in the sample. It is most of the policy's time, and which object wins can't be
 // foreseen. So a density's bits, which sort as it does, are joined with the place, and a minimum needs no branch.
-// Inlined, it would get one all the same.
-//
-//go:noinline
 func leastDense(sample []uint32, objects []lhdObject, densities *[16][64]float32, next uint64) uint32 {
 	spared := lhdExplorerAge * uint64(len(objects))
 	least := uint64(math.MaxUint32) << 32
