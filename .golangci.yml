@@ -1,7 +1,7 @@
 version: "2"
 run:
   tests: true
-  build-tags: [wine, realapps]
+  build-tags: [wine, realapps, long]
 linters:
   default: standard
   enable:

@@ -6,7 +6,7 @@ import type { Hasher } from "../rules/hasher.js";
 import { reduce } from "../rules/reduce.js";
 import type { Row } from "../rules/row.js";
 import { isWeb, siteOf } from "../rules/urls.js";
-import { type Context, type Hop, startOf } from "./observer.js";
+import { type Context, type Ending, type Hop, ownerOf, startOf } from "./observer.js";
 
 const types: Partial<Record<browser.webRequest.ResourceType, number>> = {
   main_frame: Type.document,
@@ -46,9 +46,10 @@ export async function describe(hop: Hop, hasher: Hasher): Promise<Row> {
     },
     hasher,
   );
-  const refreshed = row.stale_while_revalidate && row.served_by !== Source.diskCache ? hop.follows : undefined;
-  if (refreshed) row.flags |= Flag.backgroundRefresh;
-  const frames = framesOf(refreshed ?? ending);
+  const earlier = hop.follows?.ending;
+  const isRefresh = Boolean(row.stale_while_revalidate) && row.served_by !== Source.diskCache && earlier !== undefined && isHit(earlier);
+  if (isRefresh) row.flags |= Flag.backgroundRefresh;
+  const frames = framesOf(isRefresh ? ownerOf(hop) : ending);
   const siteID = async (url: string | undefined) => (isWeb(url) ? (await hasher.location(url)).site : null);
   row.frame_site = await siteID(frames[0]);
   row.top_site = await siteID(frames.at(-1));
@@ -75,10 +76,13 @@ function typeOf({ ending, request }: Hop): number {
 
 function sourceOf({ ending, outcome }: Hop): number {
   if (outcome === "failed") return ending.responseSize ? Source.network : Source.unknown;
-  if (ending.statusCode === 304) return Source.revalidated;
-  if (!ending.fromCache) return Source.network;
-  // After a 304, Firefox reports the stored copy. Only the server's address and the bytes of its answer tell.
-  return ending.ip || ending.responseSize ? Source.revalidated : Source.diskCache;
+  if (isHit(ending)) return Source.diskCache;
+  return ending.statusCode === 304 || ending.fromCache ? Source.revalidated : Source.network;
+}
+
+/** After a 304, Firefox reports the stored copy. Only the server's address and the bytes of its answer tell that from a hit. */
+function isHit({ statusCode, fromCache = false, ip, responseSize }: Ending): boolean {
+  return fromCache && statusCode !== 304 && !ip && !responseSize;
 }
 
 function flagsOf({ ending: { type, url, originUrl }, outcome }: Hop): number {

@@ -29,14 +29,21 @@ export interface Ending extends Context {
   responseSize?: number;
 }
 
+/** A request that has just begun, and how it ended once that is known. */
+interface Recent {
+  context: Context;
+  ending?: Ending;
+}
+
 interface Beginning {
   /** Undefined if the background page has ended since. */
   time: number | undefined;
   request: Fields;
   /** The URLs that redirected to it. */
   via: string[];
-  /** Of a request with no tab, one for the same URL just before. So Firefox refreshes a copy that it has served stale. */
-  follows?: Context;
+  recent?: Recent;
+  /** The request for the same URL just before. If that was served stale, this one may be Firefox's refresh of the copy. */
+  follows?: Recent;
 }
 
 /** A request, or one hop of a redirect. */
@@ -59,15 +66,15 @@ interface Load {
 /** Several times what a browser has under way. A request that never ends gives way beyond that. */
 const mostUnderWay = 8192;
 
-/** How long a tab's document waits to hear whether it was a reload, in milliseconds. */
-const commitPatience = 1400;
+/** How long a hop waits to hear whether it was a reload or a refresh, in milliseconds. */
+const patience = 1400;
 
 /** How soon a refresh follows its request, in milliseconds. */
 const refreshDelay = 2000;
 
 export class Observer {
   /** By URL, the requests that have just begun. */
-  private readonly recent = new Map<string, Context>();
+  private readonly recent = new Map<string, Recent>();
   private readonly underWay = new Map<string, Beginning>();
   private readonly loads = new Map<number, Load>();
   private ended: Hop[] = [];
@@ -78,13 +85,15 @@ export class Observer {
 
   begin(details: browser.webRequest._OnSendHeadersDetails): void {
     const earlier = this.recent.get(details.url);
+    const recent = { context: details };
     this.underWay.set(details.requestId, {
       time: details.timeStamp,
       request: details.requestHeaders ?? [],
       via: this.underWay.get(details.requestId)?.via ?? [],
-      follows: details.tabId === -1 && earlier && details.timeStamp - earlier.timeStamp < refreshDelay ? earlier : undefined,
+      recent,
+      follows: earlier && details.timeStamp - earlier.context.timeStamp < refreshDelay ? earlier : undefined,
     });
-    this.recent.set(details.url, details);
+    this.recent.set(details.url, recent);
     const [oldest] = this.underWay.keys();
     if (oldest !== undefined && this.underWay.size > mostUnderWay) this.underWay.delete(oldest);
   }
@@ -94,6 +103,7 @@ export class Observer {
     if (outcome === "redirected" && !ending.statusCode) return;
     const beginning = this.underWay.get(ending.requestId) ?? withoutBeginning([]);
     this.underWay.delete(ending.requestId);
+    if (beginning.recent) beginning.recent.ending = ending;
     if (outcome === "redirected") this.underWay.set(ending.requestId, withoutBeginning([...beginning.via, ending.url]));
     // A request that was blocked before it began reached neither the cache nor the network.
     const wasBlocked = outcome === "failed" && beginning.time === undefined;
@@ -115,10 +125,10 @@ export class Observer {
 
   /** Hands over the hops that no later event can change, or all. */
   take(all: boolean): Hop[] {
-    const { ready = [], waiting = [] } = Object.groupBy(this.ended, (hop) => (!all && this.awaitsCommit(hop) ? "waiting" : "ready"));
+    const { ready = [], waiting = [] } = Object.groupBy(this.ended, (hop) => (!all && this.awaitsMore(hop) ? "waiting" : "ready"));
     this.ended = waiting;
-    for (const [url, { timeStamp }] of this.recent) {
-      if (Date.now() - timeStamp > 2 * refreshDelay) this.recent.delete(url);
+    for (const [url, { context }] of this.recent) {
+      if (Date.now() - context.timeStamp > 2 * refreshDelay) this.recent.delete(url);
     }
     for (const hop of ready) {
       const load = this.loads.get(hop.ending.tabId);
@@ -127,16 +137,22 @@ export class Observer {
     return ready;
   }
 
-  private awaitsCommit(hop: Hop): boolean {
+  private awaitsMore(hop: Hop): boolean {
     const { type, tabId, timeStamp } = hop.ending;
     const isCommitted = (this.loads.get(tabId)?.committed ?? 0) >= startOf(hop);
-    return type === "main_frame" && !isCommitted && Math.abs(Date.now() - timeStamp) < commitPatience;
+    const awaitsEarlier = hop.follows !== undefined && hop.follows.ending === undefined;
+    return ((type === "main_frame" && !isCommitted) || awaitsEarlier) && Math.abs(Date.now() - timeStamp) < patience;
   }
 }
 
 /** In milliseconds since 1970. */
 export function startOf(hop: Hop): number {
   return hop.time ?? hop.ending.timeStamp;
+}
+
+/** Returns what tells whose request it is. A refresh often has no tab of its own. */
+export function ownerOf({ ending, follows }: Hop): Context {
+  return ending.tabId === -1 && follows ? follows.context : ending;
 }
 
 function isPartOf(load: Load, hop: Hop): boolean {

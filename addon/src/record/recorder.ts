@@ -5,7 +5,7 @@ import { type Row, toLine } from "../rules/row.js";
 import { isWeb } from "../rules/urls.js";
 import { study } from "../study.js";
 import { describe, framesOf } from "./describe.js";
-import { type Hop, startOf } from "./observer.js";
+import { type Hop, ownerOf, startOf } from "./observer.js";
 import { countRow, currentRun, localDate, mostRequests, newState, type Setup, type State, storedRequests } from "./state.js";
 import type { Store } from "./store.js";
 
@@ -112,7 +112,7 @@ export class Recorder {
   /** Returns undefined for a request of Firefox's own pages, or one that has to do with a site that is kept out. */
   private async rowOf(hop: Hop): Promise<Row | undefined> {
     const { excluded } = this.state;
-    const frames = framesOf(hop.follows ?? hop.ending);
+    const frames = framesOf(ownerOf(hop));
     const top = frames.at(-1);
     // A sandboxed page can't be told from one that is kept out.
     if (top === undefined ? excluded.length > 0 : !isWeb(top)) return undefined;

@@ -44,7 +44,8 @@ const awkwardScript = `
 const get = async (...request) => (await fetch(...request)).text();
 const word = (port) => new Promise((done) => port.onmessage = done);
 await Promise.all([word(new Worker("/worker.js")), word(new SharedWorker("/shared.js").port)]);
-await get("/stale");
+const getStale = async () => { for (let n = 0; n < 10; n++) await get("/stale?" + n) };
+await getStale();
 await get("https://` + planted + `.test/api?` + planted + `", {headers: {"X-` + planted + `": "` + planted + `"}});
 await get("/api", {method: "POST", body: "` + planted + `"});
 await get("/_static/py.png", {headers: {Range: "bytes=0-99"}});
@@ -53,7 +54,7 @@ await navigator.serviceWorker.register("/service.js");
 if (!navigator.serviceWorker.controller) await new Promise((done) => navigator.serviceWorker.oncontrollerchange = done);
 await Promise.all([get("/own"), get("/searchindex.js?passed"), get("/_static/jquery.js?ignored")]);
 await new Promise((done) => setTimeout(done, 2000));
-await get("/stale");`
+await getStale();`
 
 func serveRealSite(tb testing.TB) *nginx.Server {
 	server := nginx.Serve(tb, realSite)
@@ -181,13 +182,15 @@ func (v *Volunteer) checkKinds(records []db.Record) {
 			return r.Flags&db.SubframeDocument != 0 && r.TopSite == page.TopSite && r.FrameSite != r.TopSite
 		},
 		app + "genindex.html":  func(r, page *db.Record) bool { return r.Type == db.TypeFetch && r.TopSite == page.TopSite },
-		app + "stale":          func(r, _ *db.Record) bool { return r.Flags&db.BackgroundRefresh != 0 },
 		app + "_static/py.png": func(r, _ *db.Record) bool { return r.RangeEnd == 99 && r.BodyBytes == 100 },
 		"https://docs.h2.test/about.html": func(r, _ *db.Record) bool {
 			return r.Flags&db.Reload != 0 && r.ServedBy == db.SourceRevalidated
 		},
 		"https://docs.h2.test/_static/doctools.js":    func(r, _ *db.Record) bool { return r.ServedBy == db.SourceDiskCache && r.Date == db.Unknown },
 		"https://" + planted + ".test/api?" + planted: func(r, _ *db.Record) bool { return r.Type == db.TypePreflight && r.Variant != 0 },
+	}
+	for n := range 10 { // Firefox gives some refreshes a tab, and others none
+		urls[fmt.Sprint(app, "stale?", n)] = func(r, page *db.Record) bool { return r.Flags&db.BackgroundRefresh != 0 && r.TopSite == page.TopSite }
 	}
 	ids := v.idsOf(append(slices.Collect(maps.Keys(urls)), app+"awkward.html")...)
 	page := &records[slices.IndexFunc(records, func(r db.Record) bool { return r.URL == ids[app+"awkward.html"] })]
@@ -245,11 +248,13 @@ func (v *Volunteer) checkUnknownSizes(server *nginx.Server) {
 	v.Presses("Go on recording")
 	v.Sees("Recording")
 	v.Installs(addonbuild.Files{
-		"manifest.json": []byte(`{"manifest_version": 2, "name": "other", "version": "1", "permissions": ["webRequest", "<all_urls>"],
+		"manifest.json": []byte(`{"manifest_version": 2, "name": "other", "version": "1", "permissions": ["webRequest", "webRequestBlocking", "<all_urls>"],
 			"background": {"scripts": ["other.js"]}, "browser_specific_settings": {"gecko": {"id": "other@test"}}}`),
-		"other.js": []byte(`browser.webRequest.onHeadersReceived.addListener(() => {}, {urls: ["<all_urls>"]})`),
+		"other.js": []byte(`browser.webRequest.onHeadersReceived.addListener(({responseHeaders}) =>
+			({responseHeaders: [...responseHeaders, {name: "Other", value: "listens"}]}), {urls: ["<all_urls>"]}, ["blocking", "responseHeaders"])`),
 	})
-	v.Inside(`await WebExtensionPolicy.getByID("other@test").extension.promiseBackgroundStarted()`)
+	// Its listener takes effect some time after its background page has started.
+	v.Visits("https://docs.h2.test/bugs.html", `while (!(await fetch("/_static/py.png?" + Math.random())).headers.has("Other"));`)
 	const page, image = "https://blocked.h2.test/about.html", "https://blocked.h2.test/_static/py.png"
 	v.Visits(page, `await (await fetch("`+image+`")).blob(); await (await fetch(location.href)).text()`)
 

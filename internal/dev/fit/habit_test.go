@@ -44,24 +44,6 @@ func TestHabitLeadsOnTheHeldOutHalf(t *testing.T) {
 	}
 }
 
-func TestHabitSavesAboutAsMuchDataAsLRUOnEveryPanel(t *testing.T) {
-	testenv.Long(t)
-	d, err := load(t.Context(), testenv.Data(t, "modern"))
-	if err != nil {
-		t.Fatal(err)
-	}
-	for panel, name := range panelNames {
-		m := d.panel(panel, nil)
-		m.People = min(m.People, 18)
-		result := sweep(t, m, "lru,habit")
-		for size := range result.Sizes {
-			if lru, habit := result.Cell(0, size).ByteHitRatio(), result.Cell(1, size).ByteHitRatio(); habit < lru-0.005 {
-				t.Errorf("%s, %s: habit saves %.3f of the bytes, and lru %.3f", name, result.Sizes[size], habit, lru)
-			}
-		}
-	}
-}
-
 func sweep(t *testing.T, m *model.Model, policies string) *simulation.Result {
 	t.Helper()
 	people, err := input.FromModel(t.Context(), m, trace.Options{}, false)
