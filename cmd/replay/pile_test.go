@@ -94,6 +94,16 @@ func TestFilesNameTheirStudy(t *testing.T) {
 	s.expect(0, mixed, "run", "a.jsonl", "other.jsonl")
 	s.expect(0, "different versions of the study's terms", "inspect", "a.jsonl", "changed.jsonl")
 
+	for _, name := range []string{"a", "other"} {
+		s.run("convert", name+".jsonl", "--out", name+".db")
+		s.run("summary", name+".db", "--out", name+"-converted.json")
+	}
+	for _, files := range []string{"a.db other.db", "a-converted.json other-converted.json"} {
+		if got := decode[research](s, strings.Fields("inspect "+files)...); got.Users != 2 {
+			t.Errorf("%s, which were converted apart, are %d people", files, got.Users)
+		}
+	}
+
 	s.write("again.jsonl", addonExport(s, "92f7eb05", "44444444"))
 	if got := decode[runOutput](s, "run", "a.jsonl", "again.jsonl", "--per-user", "-s", "1MiB"); len(got.PerUser) != 1 {
 		t.Errorf("one volunteer's two exports are %d people", len(got.PerUser))

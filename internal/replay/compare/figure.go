@@ -69,6 +69,8 @@ func (r *Result) figureNotes() (notes []string) {
 	}
 	if r.sample != nil && r.sample.hasIntervals() {
 		notes = append(notes, fmt.Sprintf("Bars on differences: 95%% intervals, %d people.", r.sample.people))
+	} else if r.sample != nil {
+		notes = append(notes, fmt.Sprintf("Too few people (%d) for intervals.", r.sample.people))
 	}
 	if r.tuning != nil {
 		notes = append(notes, "Tuned on other people than these.")

@@ -42,7 +42,7 @@ func (d *Document) LaTeX() string {
 				out.WriteString(prose.Wrap(prose.Printable(b.Text), "% ", "% "))
 			}
 		case Table:
-			fmt.Fprintf(&out, "\\begin{table}\n\\centering\\small\\setlength{\\tabcolsep}{3pt}\n\\caption{%s}\n%s\\end{table}\n",
+			fmt.Fprintf(&out, "\\begin{table}\n\\centering\\small\\setlength{\\tabcolsep}{3pt}\n\\caption{%s}\\smallskip\n%s\\end{table}\n",
 				escapeLaTeX(strings.TrimSpace(caption+". "+notice)), b.latex())
 		}
 	})

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -91,13 +92,16 @@ func (s *Set) Close(allFromAddon bool) {
 // Profile names the one that is used.
 func (s *Set) Profile() string { return s.members[0].Profiles[0].Name }
 
+// convertedUser is the serial name that 'replay convert' gives, which is the same for different people.
+var convertedUser = regexp.MustCompile(`^user\d+$`)
+
 // keepOne keeps a volunteer's latest summary, or of different recordings that with the most requests.
 func (s *Set) keepOne(m *member) {
 	if s.byName == nil {
 		s.byName = map[string]*member{}
 	}
 	key := strings.ToLower(strings.TrimSpace(m.Volunteer))
-	if key == trace.DefaultUser { // which names nobody
+	if convertedUser.MatchString(key) {
 		key += " " + m.Recording
 	}
 	kept := s.byName[key]

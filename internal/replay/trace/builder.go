@@ -10,8 +10,8 @@ import (
 	"pocketcache/internal/replay/trace/har"
 )
 
-// DefaultUser names the user of an input that names none.
-const DefaultUser = "all"
+// defaultUser names the user of an input that names none.
+const defaultUser = "all"
 
 var noTiming = Timing{-1, -1, -1}
 

@@ -60,7 +60,7 @@ func (c *catalog) countHost(id uint32) uint32 {
 
 func (c *catalog) userID(name []byte) uint32 {
 	if len(name) == 0 {
-		name = []byte(DefaultUser)
+		name = []byte(defaultUser)
 	}
 	id := c.userNames.id(name, uint32(len(c.users)))
 	if int(id) == len(c.users) {

@@ -42,7 +42,7 @@ func (b *builder) finish(ctx context.Context) (*Trace, error) {
 	}
 	t.warnOfUnlikelyTimes()
 	if len(t.Users) == 0 {
-		t.Users = []string{DefaultUser}
+		t.Users = []string{defaultUser}
 	}
 	return t, ctx.Err()
 }

@@ -48,11 +48,11 @@ func (in *Input) group() {
 	}
 }
 
-// id returns the volunteer's, or "" unless a recorder made the files for one. A converted trace's users are only names.
+// id returns the volunteer's, or "" unless a recorder made the files for one. A converted trace's users are only serial numbers.
 func (v *volunteer) id() (id string) {
 	for _, s := range v.sources {
 		for _, run := range s.info.Runs {
-			if s.Program == 0 || id != "" && id != run.Volunteer {
+			if s.info.Kind == db.Converted || id != "" && id != run.Volunteer {
 				return ""
 			}
 			id = run.Volunteer
@@ -132,7 +132,7 @@ func (in *Input) nameUsers(v *volunteer, s *source, uses map[string]int) {
 			continue
 		}
 		v.names[name] = fmt.Sprintf("%s#%d", name, uses[name])
-		if s.Program != 0 {
+		if s.info.Kind != db.Converted {
 			in.warnings = append(in.warnings, fmt.Sprintf(
 				"The ids in %s can't match those of the same volunteer's other files, so it counts as another user, %s.", s.Name, prose.Printable(v.names[name])))
 		}
