@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"strings"
 
+	"pocketcache/internal/replay/render"
 	"pocketcache/internal/replay/simulation"
 )
 
@@ -42,6 +43,5 @@ func (m Metric) parts(s simulation.Savings) (saved, asked int64) {
 
 // Of returns the ratio.
 func (m Metric) Of(s simulation.Savings) float64 {
-	saved, asked := m.parts(s)
-	return float64(saved) / float64(max(asked, 1))
+	return render.Share(m.parts(s))
 }

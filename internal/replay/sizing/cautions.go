@@ -123,7 +123,8 @@ func (r *Result) Cautions() []string {
 		list.add(true, fmt.Sprintf("People with far fewer days than the rest: %d of %d. Without them (--min-days %d), %s.",
 			r.Dropouts, r.Everyone, r.FullDays, r.WithoutDropouts.inBrief()))
 	}
-	list.add(r.swayCaution() != "", r.swayCaution())
+	sway := r.swayCaution()
+	list.add(sway != "", sway)
 	list.add(r.modelDoubt != "", r.modelDoubt)
 	list = append(list, r.inputCautions()...)
 	if r.Refusal != "" {
