@@ -3,6 +3,7 @@ package trace
 import (
 	"os"
 	"path/filepath"
+	"slices"
 	"testing"
 
 	"pocketcache/db"
@@ -66,8 +67,12 @@ func TestVolunteersAreParts(t *testing.T) {
 	wantWarning(t, all, "ann-2.db replaces it")
 	want(t, "objects, whose serial numbers collide", len(all.ObjectSize), 3)
 	want(t, "hosts", all.Hosts, 2)
-	if all.Exchange[0].TopSite == all.Exchange[3].TopSite {
-		t.Error("two volunteers share a site")
+	// Each export shifts its dates at random, so Bob's request may stand anywhere.
+	bob := slices.Index(sizes(all), 300)
+	for i := range all.Exchange {
+		if i != bob && all.Exchange[i].TopSite == all.Exchange[bob].TopSite {
+			t.Error("two volunteers share a site")
+		}
 	}
 	wantWarning(t, all, "can't match")
 
